@@ -1,0 +1,94 @@
+"""The Rust core. `threads=0` runs on the calling thread, without watching for Ctrl-C."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from ._specs import Curves, Floats, Measure, Observations, Source
+
+__all__ = [
+    "CoreError",
+    "elementary_pass",
+    "instruction_set",
+    "least_squares_curve",
+    "likelihood_grid",
+    "list_combinations",
+    "log_density",
+    "measure",
+    "measure_rows",
+    "measure_width",
+    "plotted_points",
+    "quantiles",
+    "random_sample",
+    "rank_hazards",
+    "simulate",
+    "standard_moments",
+    "tails",
+    "version",
+]
+
+# The points touched, (origin, scale, spread), the runs, and the squares over the squared range.
+_Listed: TypeAlias = tuple[list[int], tuple[float, float, float], int, float]
+
+version: str
+
+class CoreError(ValueError): ...
+
+def measure(measure: Measure, sample: Observations, threads: int) -> list[float]:
+    """The measure's row for one sample."""
+
+def measure_width(measure: Measure) -> int:
+    """The length of the measure's row."""
+
+def measure_rows(measure: Measure, matrix: Floats, threads: int) -> Floats:
+    """For each row of the matrix, the measure's row and the number of ties; flattened."""
+
+def simulate(
+    source: Source,
+    measure: Measure,
+    blocks: tuple[str, int, int, int],
+    replicates: int,
+    threads: int,
+) -> Floats:
+    """One row per replicate, flattened. `blocks` is (generator, seed, first, block length)."""
+
+def random_sample(source: Source, polar: bool, generator: str, seed: int, threads: int) -> Floats:
+    """Independent values from the source's population."""
+
+def likelihood_grid(
+    sample: Observations, shapes: Floats, locations: Floats, threads: int
+) -> Floats:
+    """The log-likelihoods and then the scales, each [location, shape]; flattened."""
+
+def plotted_points(curves: Curves, sample: Observations) -> Sequence[Floats]:
+    """The values, ranks and cumulative hazards of the points that MAXNOR uses."""
+
+def list_combinations(
+    curves: Curves, sample: Observations, runs: int, threads: int
+) -> list[_Listed]:
+    """The combinations of points whose curve reaches `runs`."""
+
+def least_squares_curve(
+    curves: Curves, sample: Observations, runs: int, threads: int
+) -> _Listed | None:
+    """The least-squares curve among those with at least `runs` runs."""
+
+def rank_hazards(ranks: Floats, size: float, positions: str) -> Floats:
+    """-ln(1 - P) at the plotting positions of the ranks."""
+
+def quantiles(form: str, hazards: Floats) -> Floats:
+    """Standard quantiles at the cumulative hazards."""
+
+def tails(form: str, z: Floats) -> Sequence[Floats]:
+    """F, ln F and ln(1 - F)."""
+
+def log_density(form: str, z: Floats) -> Floats:
+    """The standard log density."""
+
+def standard_moments(form: str) -> tuple[float, float]:
+    """The standard mean and deviation."""
+
+def instruction_set() -> str:
+    """The vector instructions in use."""
+
+def elementary_pass(logarithm: bool, len: int, passes: int) -> float:
+    """Runs the vector ln or exp alone, so that the benchmarks can time it."""

@@ -1,0 +1,219 @@
+"""`fit` and its result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._bounds import Bootstrap
+from ._distribution import Distribution
+from ._errors import InputError, NotApplicableError
+from ._families import EXPONENTIAL, Family, family_named
+from ._measuring import NoMaximumError, measure_sample
+from ._observing import as_classes, is_coarse, source_like
+from ._result import Result, params_text
+from ._sample import Data, Sample, as_sample
+from ._simulation import Options, Simulation
+from ._specs import Estimates, Model, Observations, Params
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# By the core's route number: the fallback, and why it was needed.
+FALLBACKS = {
+    1: (
+        "maximum product of spacings",
+        "the likelihood rises without limit as the location approaches the least failure",
+    ),
+    2: (
+        "remote location",
+        "the likelihood keeps rising as the location recedes, so that the family becomes its "
+        "two-parameter limit",
+    ),
+}
+_POINT_MASS = (
+    "the likelihood has no finite maximum, because the failures do not spread out below the "
+    "other values"
+)
+
+
+@dataclass(frozen=True)
+class Fit(Result):
+    """A fitted distribution.
+
+    Attributes:
+        params: The estimates by name. Empty if there is neither a maximum nor a fallback.
+        loglik: The log-likelihood at `params`, in the data's own units.
+        status: "no-maximum" if the likelihood has none; `reason` then says why, and `fallback`
+            names the method that gave `params` instead.
+    """
+
+    family: str
+    method: str
+    params: dict[str, float]
+    loglik: float
+    status: Literal["ok", "no-maximum"]
+    reason: str | None
+    fallback: str | None
+    fixed: dict[str, float]
+    sample: Sample
+    _model: Model = field(repr=False)
+    _found: Distribution | None = field(repr=False)
+
+    @property
+    def _distribution(self) -> Distribution:
+        if self._found is None:
+            raise NotApplicableError(f"{self.family}: {self.reason}")
+        return self._found
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """The probability of failure by `x`."""
+        return self._distribution.cdf(_checks.floats("x", x))[()]
+
+    def sf(self, x: ArrayLike) -> Any:
+        """The probability of outlasting `x`."""
+        return self._distribution.sf(_checks.floats("x", x))[()]
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density at `x`."""
+        return self._distribution.pdf(_checks.floats("x", x))[()]
+
+    def quantile(self, p: ArrayLike) -> Any:
+        """The value by which a share `p` has failed: the B10 life for 0.1."""
+        shares = _checks.floats("p", p)
+        if not np.all((shares >= 0) & (shares <= 1)):
+            raise InputError(f"p must lie between 0 and 1, not {p}")
+        return self._distribution.quantile(shares)[()]
+
+    def to_scipy(self) -> Any:
+        """The fit as a frozen `scipy.stats` distribution."""
+        return self._distribution.to_scipy()
+
+    def quantile_lower_bound(
+        self, p: ArrayLike, confidence: float = 0.95, **options: Unpack[Options]
+    ) -> Any:
+        """A lower confidence bound on `quantile(p)`: the B-basis value for 0.1, A-basis for 0.01.
+
+        It is exact, up to simulation error, for a family without a threshold and a sample that
+        is complete or stopped at a fixed count. docs/validation.md has the other coverages.
+        """
+        shares = _checks.probabilities("p", p)
+        level = _checks.probability("confidence", confidence)
+        return bootstrap(self, Simulation.of(options)).lower_bounds(shares, level)[()]
+
+    def confidence_intervals(
+        self, confidence: float = 0.95, **options: Unpack[Options]
+    ) -> dict[str, tuple[float, float]]:
+        """Two-sided intervals for the parameters that were estimated."""
+        level = _checks.probability("confidence", confidence)
+        return bootstrap(self, Simulation.of(options)).intervals(level)
+
+    def plot(
+        self, ax: Axes | None = None, *, kind: str = "paper", **options: Unpack[Options]
+    ) -> Axes:
+        """Draws the fit and the data: on probability "paper", as a "cdf" or as a "histogram"."""
+        from ._plots import fits, on_axes
+
+        if _checks.choice("kind", kind, ("paper", "cdf", "histogram")) != "paper":
+            return on_axes(ax, fits.COMPARISONS[kind], self.sample, [self])
+        return on_axes(ax, fits.paper, self, bootstrap(self, Simulation.of(options)).band())
+
+    def __str__(self) -> str:
+        lines = [f"{self.family} ({self.method}): {params_text(self.params) or 'no estimates'}"]
+        if self.params:
+            lines[0] += f"; log-likelihood {self.loglik:.4f}"
+        if self.fixed:
+            lines.append(f"Fixed: {', '.join(self.fixed)}")
+        if self.reason:
+            lines.append(f"No maximum: {self.reason}.")
+        if self.fallback:
+            lines.append(f"The estimates are a fallback: {self.fallback}.")
+        return "\n".join(lines)
+
+
+def fit(
+    data: Data, family: str, *, method: str = "mle", fixed: Mapping[str, float] | None = None
+) -> Fit:
+    """Estimates a family's parameters from complete, right-censored or grouped data.
+
+    Args:
+        method: "mle"; least squares on "median-ranks", "mean-ranks" or "symmetrical-ranks"; or
+            "moments" (of the logarithms, for the Weibull and the lognormal).
+        fixed: Parameters that are known, by name.
+
+    >>> print(fit([500, 600, 700, 800], "weibull"))
+    weibull (mle): shape 6.6845, scale 697.45; log-likelihood -24.5347
+    """
+    sample, kind = as_sample(data), family_named(family)
+    model = kind.model(method, fixed)
+    require_applicable(sample, kind, model)
+    known = {name: float(value) for name, value in (fixed or {}).items()}
+    try:
+        row = measure_sample(Estimates(model, True), observations_for(sample, model), family)
+    except NoMaximumError:
+        no_fit = ({}, math.nan, "no-maximum", _POINT_MASS, None)
+        return Fit(family, method, *no_fit, known, sample, model, None)
+    found = Distribution(kind, Params(*row[:3]))
+    fallback, reason = FALLBACKS.get(int(row[3]), (None, None))
+    outcome = (row[4], "no-maximum" if reason else "ok", reason, fallback)
+    return Fit(family, method, found.named | known, *outcome, known, sample, model, found)
+
+
+def observations_for(sample: Sample, model: Model) -> Observations:
+    return sample._one_row_each() if model.method.endswith("ranks") else sample._observations
+
+
+def require_support(sample: Sample, family: Family, model: Model) -> None:
+    if not model.logarithmic or model.origin is None:
+        return
+    least = sample._least()
+    allows_zero = family is EXPONENTIAL and not sample.is_grouped
+    if least < model.origin or (least == model.origin and not allows_zero):
+        needed = f"{'at or ' if allows_zero else ''}above {model.origin:g}"
+        found = "a zero" if least == 0 else f"the value {least:g}"
+        raise NotApplicableError(f"{family.name} needs values {needed}, and the data have {found}")
+
+
+def require_applicable(sample: Sample, family: Family, model: Model) -> None:
+    require_support(sample, family, model)
+    if model.method == "moments":
+        sample._require_complete("the method of moments")
+    if model.has_free_threshold and (sample.n_failures < 3 or sample._has_ties or sample.is_grouped):
+        least = model.freedom + sample.is_grouped
+        if distinct_values(sample) < max(2, least):
+            kind = "occupied classes" if sample.is_grouped else "distinct failures"
+            raise NotApplicableError(f"{family.name} needs at least {max(2, least)} {kind}")
+
+
+def distinct_values(sample: Sample) -> int:
+    """The number of distinct failures, or of occupied classes."""
+    if sample.is_grouped:
+        return int(np.count_nonzero(sample._observations.classes.counts))
+    return sample._distinct.values.size if sample._has_ties else sample.n_failures
+
+
+def allowing_for_rounding(fitted: Fit) -> Fit:
+    """The same fit, made to the classes of the readings if those are coarsely rounded."""
+    if fitted.method == "moments" or not is_coarse(fitted.sample):
+        return fitted
+    classes = as_classes(fitted.sample, fitted._distribution)
+    return fit(classes, fitted.family, method=fitted.method, fixed=fitted.fixed)
+
+
+def population_of(fitted: Fit) -> Distribution:
+    """The best guess at the population, from which to simulate samples like the fit's."""
+    if fitted.method != "mle":
+        fitted = fit(fitted.sample, fitted.family, fixed=fitted.fixed)
+    return allowing_for_rounding(fitted)._distribution
+
+
+def bootstrap(fitted: Fit, simulation: Simulation) -> Bootstrap:
+    fitted = allowing_for_rounding(fitted)
+    source = source_like(fitted.sample, fitted._distribution, same_failures=False)
+    return Bootstrap.run(fitted._distribution, fitted._model, source, simulation)

@@ -1,0 +1,21 @@
+//! `waloddi._core`: converts arrays, releases the GIL and maps errors. It computes nothing.
+
+mod functions;
+mod run;
+mod specs;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::functions::{
+        elementary_pass, instruction_set, least_squares_curve, likelihood_grid, list_combinations,
+        log_density, measure, measure_rows, measure_width, plotted_points, quantiles, random_sample,
+        rank_hazards, simulate, standard_moments, tails,
+    };
+    #[pymodule_export]
+    use crate::run::CoreError;
+
+    #[pymodule_export]
+    #[allow(non_upper_case_globals)]
+    const version: &str = env!("CARGO_PKG_VERSION");
+}

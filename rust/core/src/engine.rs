@@ -1,0 +1,83 @@
+//! The Monte Carlo engine: draw a sample, measure it, repeat.
+
+use crate::draw::Sampler;
+use crate::measure::Gauge;
+use crate::random::Stream;
+use crate::{Error, Generator, Measure, Observations, Result, Runtime, Source};
+
+/// Which replicates to draw. Block b holds replicates b·len to (b + 1)·len and has its own random
+/// stream, so no result depends on how blocks are shared among threads or machines.
+#[derive(Clone, Copy, Debug)]
+pub struct Blocks {
+    /// The uniform generator.
+    pub generator: Generator,
+    /// The seed of the whole simulation.
+    pub seed: u64,
+    /// The number of the first block.
+    pub first: u64,
+    /// Replicates in a block.
+    pub len: usize,
+}
+
+/// Fills `out` with one row of `measure` per replicate; NaN where a replicate cannot be measured.
+pub fn simulate(
+    source: &Source,
+    measure: &Measure,
+    blocks: Blocks,
+    out: &mut [f64],
+    runtime: &Runtime,
+) -> Result<()> {
+    if blocks.len == 0 || measure.width() == 0 {
+        return Err(Error::Invalid("blocks and measures cannot be empty"));
+    }
+    let sampler = Sampler::new(source)?;
+    runtime.share(
+        (blocks.first..).zip(out.chunks_mut(blocks.len * measure.width())),
+        || (Gauge::new(measure, runtime.serial()), Observations::default()),
+        |(gauge, sample), (block, rows)| {
+            let mut stream = Stream::new(blocks.generator, blocks.seed, block);
+            for row in rows.chunks_exact_mut(measure.width()) {
+                sampler.draw(&mut stream, sample);
+                if gauge.read(sample, row).is_err() {
+                    row.fill(f64::NAN);
+                }
+            }
+        },
+    )
+}
+
+/// Measures complete samples, which `load(index, values)` supplies in any order of values.
+///
+/// Each row of `out` takes the measure (NaN if it fails) and then the number of tied neighbours.
+pub fn measure_rows(
+    measure: &Measure,
+    load: impl Fn(usize, &mut Vec<f64>) + Sync,
+    out: &mut [f64],
+    runtime: &Runtime,
+) -> Result<()> {
+    let width = measure.width() + 1;
+    let share = (out.len() / width / 64).clamp(1, 256);
+    runtime.share(
+        out.chunks_mut(share * width).enumerate(),
+        || (Gauge::new(measure, runtime.serial()), Observations::default()),
+        |(gauge, sample), (chunk, rows)| {
+            for (index, row) in (chunk * share..).zip(rows.chunks_exact_mut(width)) {
+                if runtime.check().is_err() {
+                    return;
+                }
+                let values = &mut sample.failures.values;
+                values.clear();
+                load(index, values);
+                values.sort_unstable_by(f64::total_cmp);
+                let ties = values.windows(2).filter(|pair| pair[0] == pair[1]).count();
+                // Sorting has put any NaN or infinity at an end.
+                let finite = [values.first(), values.last()].map(|x| x.is_some_and(|x| x.is_finite()));
+                let spread_out = finite == [true; 2] && ties + 1 < values.len();
+                if !spread_out || gauge.read(sample, &mut row[..width - 1]).is_err() {
+                    row.fill(f64::NAN);
+                }
+                row[width - 1] = ties as f64;
+            }
+        },
+    )
+}

@@ -1,0 +1,195 @@
+//! Three-parameter fits: the interior maximum of the likelihood profiled over the threshold.
+//!
+//! The likelihood itself is unbounded at the least failure, so the search follows the profile's
+//! slope, over the logarithm of the threshold's distance below that failure.
+
+use super::likelihood::rough_line;
+use super::{Fit, Fitter, Route};
+use crate::form::Shortcut;
+use crate::paper::{Line, Paper};
+use crate::simd::*;
+use crate::{Error, Method, Model, Observations, Result, Rows, Runtime, solve};
+
+/// The farthest threshold, in sample ranges. There the family cannot be told from its limit.
+const REMOTE: f64 = 1e4;
+/// The nearest threshold, in units of the gap between the two least failures.
+const NEAREST: f64 = 1e-9;
+
+pub(super) fn fit(
+    fitter: &mut Fitter,
+    model: &Model,
+    sample: &Observations,
+    runtime: &Runtime,
+) -> Result<Fit> {
+    if model.method != Method::Likelihood {
+        return Err(Error::Invalid("a threshold is estimated by maximum likelihood only"));
+    }
+    let mut profile = Profile::new(fitter, model, sample, runtime)?;
+    if let Some(fit) = profile.interior_maximum()? {
+        return Ok(fit);
+    }
+    let remote = profile.remote();
+    if profile.slope(remote)? > 0.0 {
+        if !sample.classes.is_empty() {
+            return Err(Error::NoMaximum);
+        }
+        let spacings = spacings(sample);
+        if let Some(fit) = Profile::new(fitter, model, &spacings, runtime)?.interior_maximum()? {
+            fit.paper.plot_sample(sample, &mut fitter.plotted)?;
+            return Ok(Fit { route: Route::Spacings, ..fit });
+        }
+    }
+    let fit = Profile::new(fitter, model, sample, runtime)?.fit_at(remote)?;
+    Ok(Fit { route: Route::RemoteThreshold, ..fit })
+}
+
+/// The product of spacings is the likelihood of classes that end at the failures.
+fn spacings(sample: &Observations) -> Observations {
+    let least = sample.failures.values[0];
+    let mut classes = Rows::default();
+    for (value, count) in sample.failures.iter().chain([(f64::INFINITY, 1.0)]) {
+        // A tie, or a spacing too narrow to difference accurately, shares its neighbour's class.
+        let joins = match classes.values[..] {
+            [.., upper] if upper == value => true,
+            [.., lower, upper] => upper - lower < 1e-5 * (upper - least),
+            _ => false,
+        };
+        let carried = if joins { classes.values.pop().and(classes.counts.pop()) } else { None };
+        classes.push(value, count + carried.unwrap_or(0.0));
+    }
+    Observations { failures: Rows::default(), runouts: sample.runouts.clone(), classes }
+}
+
+struct Profile<'a> {
+    fitter: &'a mut Fitter,
+    model: &'a Model,
+    sample: &'a Observations,
+    runtime: &'a Runtime,
+    least: f64,
+    first_gap: f64,
+    range: f64,
+    /// The last line found, and the rough line of the same plot: together they predict the next.
+    last: Option<(Line, Line)>,
+}
+
+impl<'a> Profile<'a> {
+    fn new(
+        fitter: &'a mut Fitter,
+        model: &'a Model,
+        sample: &'a Observations,
+        runtime: &'a Runtime,
+    ) -> Result<Self> {
+        let least = sample.failure_marks().next().ok_or(Error::TooFewValues)?;
+        let second = sample.failure_marks().find(|&x| x > least).ok_or(Error::TooFewValues)?;
+        let (first_gap, range) = (second - least, sample.largest() - least);
+        Ok(Profile { fitter, model, sample, runtime, least, first_gap, range, last: None })
+    }
+
+    /// The depth at which the scan starts. A depth is ln(distance / range).
+    fn remote(&self) -> f64 {
+        // A known scale keeps the threshold within reach of the data.
+        let reach = self.model.scale.map(|scale| 1.0 + 2.0 * scale / self.range);
+        reach.unwrap_or(REMOTE).ln()
+    }
+
+    fn fit_at(&mut self, depth: f64) -> Result<Fit> {
+        self.runtime.check()?;
+        let paper = Paper::logarithmic(self.least, self.least - self.range * depth.exp());
+        paper.plot_sample(self.sample, &mut self.fitter.plotted)?;
+        let plotted = &self.fitter.plotted;
+        let rough = if plotted.is_complete() {
+            let (centre, variance) = plotted.failures.mean_and_variance();
+            Line { centre, spread: variance.sqrt() }
+        } else {
+            rough_line(plotted)
+        };
+        let guess = self.last.map(|(line, before)| {
+            let stretch = rough.spread / before.spread;
+            let centre = rough.centre + (line.centre - before.centre) * stretch;
+            Line { centre, spread: line.spread * stretch }
+        });
+        let line = self.fitter.most_likely_line(self.model.form, paper.known(self.model), guess)?;
+        self.last = Some((line, rough));
+        Ok(Fit { paper, line, route: Route::Estimator })
+    }
+
+    /// The profile's derivative in the threshold, scaled to stay of order n at both ends.
+    fn slope(&mut self, depth: f64) -> Result<f64> {
+        let Fit { line, paper, .. } = self.fit_at(depth)?;
+        let Fitter { likelihood, plotted, .. } = &mut *self.fitter;
+        likelihood.terms(self.model.form, plotted, line);
+        // With centre and spread both at their best, two large sums are known to cancel; leaving
+        // them out keeps the slope accurate when the threshold is remote.
+        let cancel = paper.known(self.model).is_nothing();
+        let pulls = &likelihood.at_failures.pull;
+        let mut slope = failure_slope(&plotted.failures, pulls, line.spread.recip(), cancel);
+        for &(y, pull) in &likelihood.other_pulls {
+            slope += pull / line.spread * ((-y).exp_m1() + if cancel { y } else { 1.0 });
+        }
+        Ok(slope * (1.0 + depth.exp()))
+    }
+
+    /// Whether the Weibull's shape has fallen below 1, past which the profile only rises.
+    fn is_past_hope(&self) -> bool {
+        self.model.form.shortcut() == Some(Shortcut::Tilt(1.0))
+            && self.sample.classes.is_empty()
+            && self.last.is_some_and(|(line, _)| line.spread >= 1.0)
+    }
+
+    /// Slopes from a remote threshold up to the least failure, as (depth, slope).
+    fn scan(&mut self) -> Result<Vec<(f64, f64)>> {
+        let resolvable = (4.0 * f64::EPSILON * self.least.abs()).max(1e-280 * self.range);
+        let nearest = ((NEAREST * self.first_gap).max(resolvable) / self.range).ln();
+        let close = (0.01 * self.first_gap / self.range).ln();
+        let mut slopes: Vec<(f64, f64)> = Vec::with_capacity(32);
+        let (mut depth, mut hopeless) = (self.remote(), 0);
+        while depth > nearest && hopeless < 2 {
+            let slope = match self.slope(depth) {
+                // The threshold is so near a class limit that the class has no measurable width.
+                Err(Error::Numerical) if !slopes.is_empty() => break,
+                slope => slope?,
+            };
+            slopes.push((depth, slope));
+            if let [.., before, (_, middle), after] = slopes[..] {
+                // A maximum and a minimum can hide between two steps, where the slope dips.
+                let side = middle.signum();
+                if side * middle < (side * before.1).min(side * after.1) {
+                    let dip = |depth| Ok(side * self.slope(depth)?);
+                    let (at, least) = solve::minimum((before.0, after.0), 8, 0.0, dip)?;
+                    let place = slopes.partition_point(|point| point.0 > at);
+                    slopes.insert(place, (at, side * least));
+                }
+            }
+            hopeless += usize::from(self.is_past_hope());
+            depth -= if depth > 2.5 || depth < close { 2.3 } else { 0.9 };
+        }
+        Ok(slopes)
+    }
+
+    /// Leaves the sample plotted on the paper of the fit that it returns.
+    fn interior_maximum(&mut self) -> Result<Option<Fit>> {
+        let mut best: Option<(f64, f64)> = None;
+        for pair in self.scan()?.windows(2).filter(|pair| pair[0].1 > 0.0 && pair[1].1 <= 0.0) {
+            let depth = solve::root(pair[0], pair[1], 1e-10, |depth| self.slope(depth))?;
+            let fit = self.fit_at(depth)?;
+            let height = self.fitter.log_likelihood(self.model, self.sample, fit);
+            if best.is_none_or(|best| height > best.1) {
+                best = Some((depth, height));
+            }
+        }
+        best.map(|(depth, _)| self.fit_at(depth)).transpose()
+    }
+}
+
+kernel! {
+    fn failure_slope(simd, failures: &Rows, pulls: &[f64], rate: f64, cancel: bool) -> f64 {
+        let mut sum = Lanes::splat(simd, 0.0);
+        for window in windows(simd, pulls.len()) {
+            let (y, pull) = (window.load(&failures.values), window.load(pulls) * rate);
+            let shrink = exp_m1(-y);
+            let term = if cancel { pull * (y + shrink) + shrink } else { (pull + 1.0) * (shrink + 1.0) };
+            sum += window.weigh(term, &failures.counts);
+        }
+        sum.reduce_sum()
+    }
+}

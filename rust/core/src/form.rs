@@ -1,0 +1,246 @@
+//! The standard location-scale distributions. Every family is one of them, on a linear or a
+//! logarithmic axis; a new one needs an `impl Form` and a line in [`form_named`].
+
+use std::f64::consts::PI;
+
+use crate::gauss::{GAUSS, LN_SQRT_2PI};
+use crate::simd::*;
+
+const EULER: f64 = 0.577_215_664_901_532_9;
+/// Extreme-value variates are held to this, so that sums of their exponentials stay finite.
+const LARGEST_EXPONENT: f64 = 600.0;
+
+/// The distribution function at some points, with the logarithm of each tail taken directly.
+#[derive(Default)]
+pub struct Tails {
+    pub cdf: Vec<f64>,
+    pub log_cdf: Vec<f64>,
+    pub log_sf: Vec<f64>,
+}
+
+/// The log density at some points, minus its first derivative and minus its second.
+#[derive(Default)]
+pub struct Density {
+    pub log_pdf: Vec<f64>,
+    pub pull: Vec<f64>,
+    pub curvature: Vec<f64>,
+}
+
+/// A faster way to the maximum likelihood than Newton's method in two dimensions.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shortcut {
+    /// A complete sample's mean and deviation.
+    Moments,
+    /// One equation in the spread; the sign is that of z in the density's exponential.
+    Tilt(f64),
+}
+
+/// A standard distribution with a log-concave density.
+pub trait Form: Sync {
+    /// The mean and the standard deviation.
+    fn moments(&self) -> (f64, f64);
+    /// Replaces cumulative hazards, -ln(1 - P), by their quantiles.
+    fn quantiles_of_hazards(&self, values: &mut [f64]);
+    /// Evaluates the distribution function at `z`.
+    fn tails(&self, z: &[f64], out: &mut Tails);
+    /// Evaluates the density at `z`.
+    fn density(&self, z: &[f64], out: &mut Density);
+    /// The estimator's shortcut, if there is one.
+    fn shortcut(&self) -> Option<Shortcut> {
+        None
+    }
+    /// The distribution function at `z`, and the logarithms of its lower and upper tails.
+    fn tails_at(&self, z: &[f64]) -> [Vec<f64>; 3] {
+        let mut tails = Tails::default();
+        self.tails(z, &mut tails);
+        [tails.cdf, tails.log_cdf, tails.log_sf]
+    }
+    /// The log density at `z`.
+    fn log_density_at(&self, z: &[f64]) -> Vec<f64> {
+        let mut density = Density::default();
+        self.density(z, &mut density);
+        density.log_pdf
+    }
+}
+
+/// Looks up `normal`, `smallest` or `largest` (extreme value).
+pub fn form_named(name: &str) -> Option<&'static dyn Form> {
+    match name {
+        "normal" => Some(&Normal),
+        "smallest" => Some(&SMALLEST),
+        "largest" => Some(&Extreme { sign: -1.0 }),
+        _ => None,
+    }
+}
+
+/// Fills three columns with `function` of `z`.
+#[inline(always)]
+fn fill<S: Simd>(
+    simd: S,
+    z: &[f64],
+    columns: [&mut Vec<f64>; 3],
+    function: impl Fn(Lanes<S>) -> [Lanes<S>; 3],
+) {
+    let [first, second, third] = columns.map(|column| {
+        column.resize(z.len(), 0.0);
+        &mut column[..]
+    });
+    for window in windows(simd, z.len()) {
+        let results = function(window.load(z));
+        window.store(results[0], first);
+        window.store(results[1], second);
+        window.store(results[2], third);
+    }
+}
+
+struct Normal;
+
+impl Form for Normal {
+    fn moments(&self) -> (f64, f64) {
+        (0.0, 1.0)
+    }
+
+    fn quantiles_of_hazards(&self, values: &mut [f64]) {
+        normal_quantiles(values);
+    }
+
+    fn tails(&self, z: &[f64], out: &mut Tails) {
+        normal_tails(z, out);
+    }
+
+    fn density(&self, z: &[f64], out: &mut Density) {
+        normal_density(z, out);
+    }
+
+    fn shortcut(&self) -> Option<Shortcut> {
+        Some(Shortcut::Moments)
+    }
+}
+
+kernel! {
+    fn normal_quantiles(simd, values: &mut [f64]) {
+        let gauss = &*GAUSS;
+        map(simd, values, #[inline(always)] |hazard| {
+            let (log_cdf, log_sf) = (ln(-exp_m1(-hazard)), -hazard);
+            gauss.upper_quantile(log_cdf.min(log_sf)).copysign(log_cdf - log_sf)
+        });
+    }
+}
+
+kernel! {
+    fn normal_tails(simd, z: &[f64], out: &mut Tails) {
+        let gauss = &*GAUSS;
+        fill(simd, z, [&mut out.cdf, &mut out.log_cdf, &mut out.log_sf], #[inline(always)] |z| {
+            let log_small = gauss.log_tail(z.abs().min(1e100));
+            let small = exp(log_small);
+            let large = -small + 1.0;
+            let log_large = ln_near_one(large, -small);
+            let low = z.simd_lt(0.0);
+            let log_cdf = low.select(log_small, log_large);
+            [low.select(small, large), log_cdf, low.select(log_large, log_small)]
+        });
+    }
+}
+
+kernel! {
+    fn normal_density(simd, z: &[f64], out: &mut Density) {
+        let columns = [&mut out.log_pdf, &mut out.pull, &mut out.curvature];
+        fill(simd, z, columns, #[inline(always)] |z| {
+            [(z * z).mul_add(-0.5, -LN_SQRT_2PI), z, Lanes::splat(simd, 1.0)]
+        });
+    }
+}
+
+/// The smallest extreme value (`sign` 1) or its mirror image, the largest (`sign` -1).
+pub(crate) struct Extreme {
+    sign: f64,
+}
+
+pub(crate) static SMALLEST: Extreme = Extreme { sign: 1.0 };
+
+impl Form for Extreme {
+    fn moments(&self) -> (f64, f64) {
+        (-self.sign * EULER, PI / 6f64.sqrt())
+    }
+
+    fn quantiles_of_hazards(&self, values: &mut [f64]) {
+        if self.sign > 0.0 { ln_in_place(values) } else { largest_quantiles(values) }
+    }
+
+    fn tails(&self, z: &[f64], out: &mut Tails) {
+        extreme_tails(z, self.sign, out);
+    }
+
+    fn density(&self, z: &[f64], out: &mut Density) {
+        extreme_density(z, self.sign, out);
+    }
+
+    fn shortcut(&self) -> Option<Shortcut> {
+        Some(Shortcut::Tilt(self.sign))
+    }
+}
+
+kernel! {
+    fn largest_quantiles(simd, values: &mut [f64]) {
+        map(simd, values, #[inline(always)] |hazard| {
+            -ln(-ln_near_one(-exp_m1(-hazard), -exp(-hazard)))
+        });
+    }
+}
+
+kernel! {
+    fn extreme_tails(simd, z: &[f64], sign: f64, out: &mut Tails) {
+        fill(simd, z, [&mut out.cdf, &mut out.log_cdf, &mut out.log_sf], #[inline(always)] |z| {
+            let z = z * sign;
+            let log_thin = -exp(z.min(LARGEST_EXPONENT));
+            let thick = -exp_m1(log_thin);
+            // Far out the tail is e^z, which underflows long before its logarithm does.
+            let log_thick = z.simd_lt(-40.0).select(z, ln(thick));
+            if sign > 0.0 {
+                [thick, log_thick, log_thin]
+            } else {
+                [exp(log_thin), log_thin, log_thick]
+            }
+        });
+    }
+}
+
+kernel! {
+    fn extreme_density(simd, z: &[f64], sign: f64, out: &mut Density) {
+        let columns = [&mut out.log_pdf, &mut out.pull, &mut out.curvature];
+        fill(simd, z, columns, #[inline(always)] |z| {
+            let z = (z * sign).min(LARGEST_EXPONENT);
+            let hazard = exp(z);
+            [z - hazard, (hazard - 1.0) * sign, hazard]
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn normal_tails_match_erfc() {
+        let z: Vec<f64> = (-370..=370).map(|i| f64::from(i) / 10.0).collect();
+        let [cdf, log_cdf, _] = Normal.tails_at(&z);
+        for (i, z) in z.iter().enumerate() {
+            let wanted = 0.5 * libm::erfc(-z / 2f64.sqrt());
+            assert!((cdf[i] / wanted - 1.0).abs() < 1e-12, "{z}");
+            assert!((log_cdf[i] - wanted.ln()).abs() < 1e-14 * (1.0 + z * z), "{z}");
+        }
+    }
+
+    #[test]
+    fn quantiles_invert_the_tails() {
+        let hazards: Vec<f64> = (-600..40).map(|i| (f64::from(i) / 10.0).exp()).collect();
+        for name in ["normal", "smallest", "largest"] {
+            let form = form_named(name).unwrap();
+            let mut z = hazards.clone();
+            form.quantiles_of_hazards(&mut z);
+            for (hazard, cdf) in hazards.iter().zip(&form.tails_at(&z)[0]) {
+                assert!((cdf / -(-hazard).exp_m1() - 1.0).abs() < 1e-11, "{name} {hazard}");
+            }
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! The hot loops of waloddi: fits, goodness-of-fit statistics, the MAXNOR search, and one
+//! Monte Carlo engine that runs any [`Measure`] on samples drawn from any [`Source`].
+
+#![deny(missing_docs)]
+#![forbid(unsafe_code)]
+
+mod draw;
+mod engine;
+mod error;
+mod fit;
+mod form;
+mod gauss;
+mod grid;
+pub mod maxnor;
+mod measure;
+mod model;
+mod observations;
+mod paper;
+mod random;
+mod ranks;
+mod runtime;
+mod simd;
+mod solve;
+mod statistics;
+
+pub use draw::{Censoring, Rounding, Source, random_sample};
+pub use engine::{Blocks, measure_rows, simulate};
+pub use error::{Error, Result};
+pub use form::{Form, form_named};
+pub use grid::likelihood_grid;
+pub use measure::Measure;
+pub use model::{Method, Model, Params};
+pub use observations::{Observations, Rows};
+pub use random::Generator;
+pub use ranks::Positions;
+pub use runtime::Runtime;
+pub use simd::{exp_in_place, instruction_set, ln_in_place};

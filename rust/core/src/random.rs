@@ -1,0 +1,145 @@
+//! Uniform generators. Every block of replicates gets a stream of its own.
+
+use std::convert::Infallible;
+
+use rand_xoshiro::rand_core::{Rng, SeedableRng, TryRng, utils};
+use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+/// A choice of generator.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Generator {
+    /// The composite generator of Marsaglia and Bray.
+    MarsagliaBray,
+    /// xoshiro256++.
+    Xoshiro,
+}
+
+pub(crate) struct MarsagliaBray {
+    l: i32,
+    m: i32,
+    k: i32,
+    table: [i32; 128],
+}
+
+impl MarsagliaBray {
+    #[inline]
+    fn fill(&mut self, out: &mut [f64]) {
+        let (mut l, mut m, mut k) = (self.l, self.m, self.k);
+        for uniform in out {
+            l = l.wrapping_mul(65_539);
+            m = m.wrapping_mul(33_554_433);
+            let entry = &mut self.table[(l.unsigned_abs() >> 24) as usize % 128];
+            *uniform = 0.5 + f64::from(entry.wrapping_add(l).wrapping_add(m)) / 4_294_967_296.0;
+            k = k.wrapping_mul(362_436_069);
+            *entry = k;
+        }
+        (self.l, self.m, self.k) = (l, m, k);
+    }
+}
+
+pub(crate) enum Stream {
+    MarsagliaBray(Box<MarsagliaBray>),
+    Xoshiro(Xoshiro256PlusPlus),
+}
+
+impl Stream {
+    /// The stream of one block, which depends on nothing but the seed and the block's number.
+    pub fn new(generator: Generator, seed: u64, block: u64) -> Stream {
+        let mixed = |word| SplitMix64::seed_from_u64(word).next_u64();
+        let mut seeder = SplitMix64::seed_from_u64(mixed(mixed(seed).wrapping_add(block)));
+        match generator {
+            Generator::Xoshiro => Stream::Xoshiro(Xoshiro256PlusPlus::from_rng(&mut seeder)),
+            Generator::MarsagliaBray => {
+                let mut odd = || (seeder.next_u64() >> 32) as i32 | 1;
+                let (l, m, k) = (odd(), odd(), odd());
+                let table = std::array::from_fn(|_| odd());
+                Stream::MarsagliaBray(Box::new(MarsagliaBray { l, m, k, table }))
+            }
+        }
+    }
+
+    /// Fills `out` with uniform numbers strictly between 0 and 1.
+    pub fn fill(&mut self, out: &mut [f64]) {
+        match self {
+            Stream::MarsagliaBray(state) => state.fill(out),
+            Stream::Xoshiro(state) => {
+                out.fill_with(|| (state.next_u64() >> 11 | 1) as i64 as f64 / (1u64 << 53) as f64);
+            }
+        }
+    }
+
+    pub fn uniform(&mut self) -> f64 {
+        let mut one = [0.0];
+        self.fill(&mut one);
+        one[0]
+    }
+
+    /// Fills `out` with standard normal numbers by the polar method.
+    pub fn fill_polar(&mut self, out: &mut [f64]) {
+        for pair in out.chunks_mut(2) {
+            let (point, square) = loop {
+                let point = [self.uniform(), self.uniform()].map(|u| 2.0 * u - 1.0);
+                let square = point[0] * point[0] + point[1] * point[1];
+                if square < 1.0 {
+                    break (point, square);
+                }
+            };
+            let factor = (-2.0 * square.ln() / square).sqrt();
+            pair.iter_mut().zip(point).for_each(|(normal, part)| *normal = part * factor);
+        }
+    }
+}
+
+impl TryRng for Stream {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok((self.uniform() * 4_294_967_296.0) as u32)
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        Ok(u64::from(self.next_u32()) << 32 | u64::from(self.next_u32()))
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        utils::fill_bytes_via_next_word(bytes, || self.try_next_u64())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn marsaglia_bray_follows_its_recurrence() {
+        let wrap = |x: i64| (x + (1 << 31)).rem_euclid(1 << 32) - (1 << 31);
+        let mut table: Vec<i64> = (0..128).map(|i| wrap(i * 987_654_322 + 1)).collect();
+        let (mut l, mut m, mut k) = (12_345_i64, -6_789_i64, 1_013_i64);
+        let start = std::array::from_fn(|i| table[i] as i32);
+        let mut state = MarsagliaBray { l: l as i32, m: m as i32, k: k as i32, table: start };
+        let mut drawn = [0.0; 5000];
+        drawn.chunks_mut(37).for_each(|part| state.fill(part));
+        for uniform in drawn {
+            (l, m, k) = (wrap(l * 65_539), wrap(m * 33_554_433), wrap(k * 362_436_069));
+            let j = (l.abs() / (1 << 24)) as usize;
+            assert_eq!(uniform, 0.5 + wrap(table[j] + l + m) as f64 / 2f64.powi(32));
+            table[j] = k;
+        }
+    }
+
+    #[test]
+    fn triples_across_blocks_are_uniform() {
+        for generator in [Generator::MarsagliaBray, Generator::Xoshiro] {
+            let mut cells = [0.0; 4096];
+            for block in 0..4096 {
+                let mut drawn = [0.0; 300];
+                Stream::new(generator, 7, block).fill(&mut drawn);
+                for triple in drawn.chunks(3) {
+                    cells[triple.iter().fold(0, |cell, u| cell * 16 + (u * 16.0) as usize)] += 1.0;
+                }
+            }
+            let chi_square: f64 = cells.iter().map(|c| (c - 100.0) * (c - 100.0) / 100.0).sum();
+            assert!((chi_square - 4095.0).abs() < 4.0 * 8190f64.sqrt(), "{chi_square}");
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Vector exp and ln, accurate to a few units in the last place.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+
+use fearless_simd::u64x8;
+
+use super::*;
+
+/// ln 2 cut short, so that its product with an exponent is exact, and what was cut off.
+const LN_2_HEAD: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
+const LN_2_TAIL: f64 = (LN_2 - LN_2_HEAD) + 2.319_046_813_846_299_6e-17;
+const TWO_TO_52: f64 = 4_503_599_627_370_496.0;
+
+/// 1/2!, 1/3!, ...: the series of (e^r - 1 - r) / r².
+const EXP_SERIES: [f64; 11] = {
+    let mut terms = [0.5; 11];
+    let mut k = 1;
+    while k < terms.len() {
+        terms[k] = terms[k - 1] / (k + 2) as f64;
+        k += 1;
+    }
+    terms
+};
+
+/// 2/3, 2/5, ...: the series of (2 atanh s - 2s) / s³ in s².
+const LN_SERIES: [f64; 9] = {
+    let mut terms = [0.0; 9];
+    let mut k = 0;
+    while k < terms.len() {
+        terms[k] = 2.0 / (2 * k + 3) as f64;
+        k += 1;
+    }
+    terms
+};
+
+/// A polynomial, lowest power first. Even and odd powers are summed apart to halve the latency.
+#[inline(always)]
+pub(crate) fn polynomial<S: Simd, const N: usize>(x: Lanes<S>, terms: &[f64; N]) -> Lanes<S> {
+    let square = x * x;
+    let mut halves = [Lanes::splat(x.simd, terms[N - 1]); 2];
+    halves[N % 2] = Lanes::splat(x.simd, terms[N - 2]);
+    for power in (0..N - 2).rev() {
+        halves[power % 2] = halves[power % 2].mul_add(square, terms[power]);
+    }
+    halves[1].mul_add(x, halves[0])
+}
+
+/// Splits e^x into 2^k (1 + p) and returns (2^k, p). `x` is held to the range of normal numbers.
+#[inline(always)]
+fn exp_parts<S: Simd>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+    // Adding this leaves the biased exponent k + 1023 in the low bits.
+    const SHIFTER: f64 = 1.5 * TWO_TO_52 + 1023.0;
+    let x = x.max(-708.0).min(709.0);
+    let shifted = x.mul_add(LOG2_E, SHIFTER);
+    let k = shifted - SHIFTER;
+    let r = k.mul_add(-LN_2_TAIL, k.mul_add(-LN_2_HEAD, x));
+    let power = (shifted.bitcast::<u64x8<S>>() << 52u32).bitcast();
+    (power, polynomial(r, &EXP_SERIES).mul_add(r * r, r))
+}
+
+#[inline(always)]
+pub(crate) fn exp<S: Simd>(x: Lanes<S>) -> Lanes<S> {
+    let (power, excess) = exp_parts(x);
+    power.mul_add(excess, power)
+}
+
+#[inline(always)]
+pub(crate) fn exp_m1<S: Simd>(x: Lanes<S>) -> Lanes<S> {
+    let (power, excess) = exp_parts(x);
+    power.mul_add(excess, power - 1.0)
+}
+
+/// ln x. Anything below the least normal number counts as that number.
+#[inline(always)]
+pub(crate) fn ln<S: Simd>(x: Lanes<S>) -> Lanes<S> {
+    const FLOOR: u64 = FRAC_1_SQRT_2.to_bits();
+    // The offset moves the mantissa into [√½, √2), where the series is short.
+    let bits = x.max(f64::MIN_POSITIVE).bitcast::<u64x8<S>>() + (1f64.to_bits() - FLOOR);
+    let k = ((bits >> 52u32) | TWO_TO_52.to_bits()).bitcast::<Lanes<S>>() - (TWO_TO_52 + 1023.0);
+    let mantissa = ((bits & ((1u64 << 52) - 1)) + FLOOR).bitcast::<Lanes<S>>();
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = s * s;
+    k.mul_add(LN_2, s * polynomial(square, &LN_SERIES).mul_add(square, 2.0))
+}
+
+/// ln x, given also `excess` = x - 1, which keeps the digits that x has lost when it is near 1.
+#[inline(always)]
+pub(crate) fn ln_near_one<S: Simd>(x: Lanes<S>, excess: Lanes<S>) -> Lanes<S> {
+    let near = excess.abs().simd_lt(0.25);
+    let x = near.select(excess + 1.0, x);
+    // The lost part is below one unit in the last place, so 2 - x will do for 1 / x.
+    let lost = (excess - (x - 1.0)) * (-x + 2.0);
+    ln(x) + near.select(lost, Lanes::splat(x.simd, 0.0))
+}
+
+kernel! {
+    /// Replaces every value by its exponential.
+    pub fn exp_in_place(simd, values: &mut [f64]) {
+        map(simd, values, #[inline(always)] |x| exp(x));
+    }
+}
+
+kernel! {
+    /// Replaces every positive value by its natural logarithm.
+    pub fn ln_in_place(simd, values: &mut [f64]) {
+        map(simd, values, #[inline(always)] |x| ln(x));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    kernel! {
+        fn exp_m1_in_place(simd, values: &mut [f64]) {
+            map(simd, values, |x| exp_m1(x));
+        }
+    }
+
+    kernel! {
+        fn ln_1p_in_place(simd, values: &mut [f64]) {
+            map(simd, values, |x| ln_near_one(x + 1.0, x));
+        }
+    }
+
+    fn assert_matches(kernel: fn(&mut [f64]), reference: fn(f64) -> f64, inputs: &[f64]) {
+        // Every length up to three windows, so that each kind of remainder is met.
+        for len in (1..=24).chain([inputs.len()]) {
+            let mut outputs = inputs[..len].to_vec();
+            kernel(&mut outputs);
+            for (&x, &found) in inputs.iter().zip(&outputs) {
+                let wanted = reference(x);
+                assert!((found - wanted).abs() <= 1e-15 * wanted.abs(), "{x}: {found} {wanted}");
+            }
+        }
+    }
+
+    #[test]
+    fn kernels_match_the_standard_library() {
+        let wide: Vec<f64> = (-7000..7000).map(|i| f64::from(i) * 0.100_03).collect();
+        let positive: Vec<f64> = wide.iter().map(|x| x.exp()).collect();
+        let small: Vec<f64> = (1..400).map(|i| (-0.9f64).powi(i)).collect();
+        assert_matches(exp_in_place, f64::exp, &wide);
+        assert_matches(ln_in_place, f64::ln, &positive);
+        assert_matches(exp_m1_in_place, f64::exp_m1, &[wide, small.clone()].concat());
+        assert_matches(ln_1p_in_place, f64::ln_1p, &small);
+    }
+}

@@ -1,0 +1,97 @@
+//! Kolmogorov-Smirnov D, Cramér-von Mises W² and Anderson-Darling A².
+
+use crate::form::Tails;
+use crate::paper::Line;
+use crate::simd::*;
+use crate::{Form, Observations};
+
+#[derive(Default)]
+pub(crate) struct EdfScratch {
+    z: Vec<f64>,
+    tails: Tails,
+}
+
+impl EdfScratch {
+    /// D, W² and A² of a plotted sample about a line.
+    pub fn statistics(&mut self, form: &dyn Form, sample: &Observations, line: Line) -> [f64; 3] {
+        let grouped = !sample.classes.is_empty();
+        let rows = if grouped { &sample.classes } else { &sample.failures };
+        line.standardise(&rows.values, &mut self.z);
+        if !sample.runouts.is_empty() {
+            self.z.push((sample.largest() - line.centre) / line.spread);
+        }
+        form.tails(&self.z, &mut self.tails);
+        if grouped {
+            at_class_limits(sample, &self.tails)
+        } else if sample.is_complete() && rows.counts.is_empty() {
+            from_order_statistics(&self.tails)
+        } else {
+            about_kaplan_meier(sample, &self.tails)
+        }
+    }
+
+    /// The fitted distribution function at the last sample's failures or class limits.
+    pub fn cdf(&self) -> &[f64] {
+        &self.tails.cdf
+    }
+}
+
+kernel! {
+    fn from_order_statistics(simd, tails: &Tails) -> [f64; 3] {
+        let size = tails.cdf.len() as f64;
+        let step = size.recip();
+        let [mut widest, mut squares, mut logs] = [Lanes::splat(simd, 0.0); 3];
+        for window in windows(simd, tails.cdf.len()) {
+            let level = (window.places() + 0.5) * step;
+            let gap = window.once(window.load(&tails.cdf) - level);
+            widest = widest.max(gap.abs());
+            squares = gap.mul_add(gap, squares);
+            let upper = window.load(&tails.log_sf) * (-level + 1.0);
+            // Each term carries its share of the constant, which keeps the sum small.
+            logs += window.once(window.load(&tails.log_cdf).mul_add(level, upper) + 0.5);
+        }
+        let (ks, cvm) = (widest.reduce_max() + 0.5 * step, squares.reduce_sum() + step / 12.0);
+        [ks, cvm, -2.0 * logs.reduce_sum()]
+    }
+}
+
+/// The defining integrals, with the Kaplan-Meier estimate for the empirical distribution, up to
+/// the last observation. With runouts, `tails` holds that point after the failures.
+fn about_kaplan_meier(sample: &Observations, tails: &Tails) -> [f64; 3] {
+    let point = |row: usize| (tails.cdf[row], tails.log_cdf[row], tails.log_sf[row]);
+    let (mut ks, mut cvm, mut ad) = (0.0_f64, 0.0, 0.0);
+    let mut from = (0.0, 0.0, 0.0);
+    let mut integrate = |survival: f64, to: (f64, f64, f64)| {
+        let level = 1.0 - survival;
+        let (start, end) = (from.0 - level, to.0 - level);
+        ks = ks.max(start.abs()).max(end.abs());
+        cvm += (end * end * end - start * start * start) / 3.0;
+        ad += level * level * (to.1 - from.1) - survival * survival * (to.2 - from.2);
+        ad -= to.0 - from.0;
+        from = to;
+    };
+    let mut survival = 1.0;
+    sample.for_each_failure(|row, count, at_risk| {
+        integrate(survival, point(row));
+        survival *= (at_risk - count) / at_risk;
+    });
+    // Once the estimate has reached 1, the logarithm of the upper tail has no weight.
+    integrate(survival, if survival > 0.0 { point(tails.cdf.len() - 1) } else { (1.0, 0.0, 0.0) });
+    [ks, sample.size() * cvm, sample.size() * ad]
+}
+
+/// The discrete versions: gaps at the class limits, weighted by the mean of the two classes beside.
+fn at_class_limits(sample: &Observations, tails: &Tails) -> [f64; 3] {
+    let size = sample.size();
+    let (mut ks, mut cvm, mut ad, mut below) = (0.0_f64, 0.0, 0.0, 0.0);
+    for (row, (_, count)) in sample.classes.iter().enumerate().filter(|x| x.1.0.is_finite()) {
+        below += count;
+        let gap = below / size - tails.cdf[row];
+        let before = if row > 0 { tails.cdf[row - 1] } else { 0.0 };
+        let square = gap * gap * 0.5 * (tails.cdf.get(row + 1).unwrap_or(&1.0) - before);
+        ks = ks.max(gap.abs());
+        cvm += square;
+        ad += square * (-tails.log_cdf[row] - tails.log_sf[row]).min(600.0).exp();
+    }
+    [ks, size * cvm, size * ad]
+}

@@ -1,0 +1,11 @@
+//! Test statistics other than MAXNOR.
+
+mod chi_square;
+mod edf;
+mod homogeneity;
+mod q;
+
+pub(crate) use chi_square::chi_square;
+pub(crate) use edf::EdfScratch;
+pub(crate) use homogeneity::shape_quotients;
+pub(crate) use q::q_statistic;
