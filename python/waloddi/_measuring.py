@@ -38,35 +38,35 @@ def threads_for(microseconds: float, workers: int | None) -> int:
     return count if microseconds > (20_000 if count == 1 else 500) else 0
 
 
-def cost(measure: Measure, rows: float, *, scalar: bool = False) -> float:
+def cost(measure: Measure, rows: float, *, censored: bool = False) -> float:
     """Roughly the microseconds that a sample of `rows` rows takes to draw and measure.
 
-    `scalar` rows are class limits or runouts, which the vector kernels do not cover.
+    `censored` rows are classes or runouts, whose likelihood takes more passes.
     """
     if isinstance(measure, Curves):
         points, freedom = len(measure.ranks) or rows, measure.model.freedom
-        search = {1: 0.03 * points, 2: 0.05 * points**1.5, 3: 0.3 * points**2}[freedom]
+        search = {1: 0.03 * points, 2: 0.04 * points**1.5, 3: 6 * points + 0.1 * points**2}[freedom]
         return float(2 + 0.01 * rows + search)
     if isinstance(measure, Quotients):
         return (0.1 + 0.003 * rows) * (measure.depth + 2)
     if isinstance(measure, Q | Values):
         return 0.1 + 0.008 * rows
-    one_fit = 0.1 + rows * (0.3 if scalar else 0.012)
+    one_fit = 0.1 + rows * (0.1 if censored else 0.012)
     return one_fit * (25 if measure.model.has_free_threshold else 1)
 
 
 def replicate_cost(source: Source, measure: Measure) -> float:
     match source.censoring:
         case Classes(limits):
-            return cost(measure, limits.size, scalar=True) + 0.1 * limits.size
+            return cost(measure, limits.size, censored=True) + 0.1 * limits.size
         case StopAtCount(failures) | StopAtTime(_, failures):
-            return cost(measure, failures) + (cost(measure, 2, scalar=True) if failures < source.size else 0)
+            return cost(measure, failures) + (cost(measure, 2, censored=True) if failures < source.size else 0)
         case Withdrawals(times):
             origin, scale, spread = source.params
             reach = (times[-1] - origin) / scale
             z = math.log(max(reach, 1e-300)) / spread if source.logarithmic else reach
             failed = _core.tails(source.form, times[:1] * 0 + z)[0][0]
-            return cost(measure, source.size * failed) + cost(measure, times.size, scalar=True)
+            return cost(measure, source.size * failed) + cost(measure, times.size, censored=True)
 
 
 def measure_sample(

@@ -88,6 +88,7 @@ class Curves(NamedTuple):
 
 class Q(NamedTuple):
     coefficients: Floats
+    logarithmic: bool = False
 
 
 class Quotients(NamedTuple):

@@ -101,7 +101,11 @@ pub fn likelihood_grid<'py>(
 }
 
 #[pyfunction]
-pub fn plotted_points<'py>(py: Python<'py>, curves: Spec, sample: Spec) -> PyResult<[Array<'py>; 3]> {
+pub fn plotted_points<'py>(
+    py: Python<'py>,
+    curves: Spec,
+    sample: Spec,
+) -> PyResult<[Array<'py>; 3]> {
     let (curves, sample) = (specs::curves(curves)?, specs::observations(sample)?);
     let columns = run(py, 0, |_| Ok(Plot::new(&curves, &sample)?.columns()))?;
     Ok(columns.map(|column| PyArray1::from_vec(py, column)))
@@ -139,7 +143,12 @@ pub fn least_squares_curve(
 }
 
 #[pyfunction]
-pub fn rank_hazards<'py>(py: Python<'py>, ranks: Floats, size: f64, positions: &str) -> PyResult<Array<'py>> {
+pub fn rank_hazards<'py>(
+    py: Python<'py>,
+    ranks: Floats,
+    size: f64,
+    positions: &str,
+) -> PyResult<Array<'py>> {
     let positions = specs::positions(positions)?;
     Ok(PyArray1::from_iter(py, ranks.as_array().iter().map(|&rank| positions.hazard(rank, size))))
 }

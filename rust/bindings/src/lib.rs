@@ -9,8 +9,8 @@ mod _core {
     #[pymodule_export]
     use crate::functions::{
         elementary_pass, instruction_set, least_squares_curve, likelihood_grid, list_combinations,
-        log_density, measure, measure_rows, measure_width, plotted_points, quantiles, random_sample,
-        rank_hazards, simulate, standard_moments, tails,
+        log_density, measure, measure_rows, measure_width, plotted_points, quantiles,
+        random_sample, rank_hazards, simulate, standard_moments, tails,
     };
     #[pymodule_export]
     use crate::run::CoreError;

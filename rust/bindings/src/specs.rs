@@ -53,7 +53,11 @@ pub fn observations(spec: &Bound<'_, PyAny>) -> PyResult<Observations> {
             Err(PyValueError::new_err("values and counts differ in length"))
         }
     };
-    Ok(Observations { failures: rows("failures")?, runouts: rows("runouts")?, classes: rows("classes")? })
+    Ok(Observations {
+        failures: rows("failures")?,
+        runouts: rows("runouts")?,
+        classes: rows("classes")?,
+    })
 }
 
 fn model(spec: &Bound<'_, PyAny>) -> PyResult<Model> {
@@ -88,10 +92,11 @@ pub fn measure(spec: &Bound<'_, PyAny>) -> PyResult<Measure> {
         "Estimates" => Measure::Estimates(model()?, field(spec, "loglik")?),
         "Edf" => Measure::Edf(model()?, field(spec, "classes")?),
         "Curves" => Measure::Maxnor(curves(spec)?),
-        "Q" => Measure::Q(floats(spec, "coefficients")?),
-        "Quotients" => {
-            Measure::Homogeneity { location: field(spec, "location")?, depth: field(spec, "depth")? }
-        }
+        "Q" => Measure::Q(floats(spec, "coefficients")?, field(spec, "logarithmic")?),
+        "Quotients" => Measure::Homogeneity {
+            location: field(spec, "location")?,
+            depth: field(spec, "depth")?,
+        },
         "Values" => Measure::Values(field(spec, "size")?),
         name => return Err(unknown(name)),
     })
@@ -100,10 +105,12 @@ pub fn measure(spec: &Bound<'_, PyAny>) -> PyResult<Measure> {
 fn censoring(spec: &Bound<'_, PyAny>) -> PyResult<Censoring> {
     Ok(match spec.get_type().name()?.to_cow()?.as_ref() {
         "StopAtCount" => Censoring::Count(field(spec, "failures")?),
-        "StopAtTime" => Censoring::Time { time: field(spec, "time")?, failures: field(spec, "failures")? },
-        "Withdrawals" => {
-            Censoring::Mixed(floats(spec, "times")?.into_iter().zip(floats(spec, "shares")?).collect())
+        "StopAtTime" => {
+            Censoring::Time { time: field(spec, "time")?, failures: field(spec, "failures")? }
         }
+        "Withdrawals" => Censoring::Mixed(
+            floats(spec, "times")?.into_iter().zip(floats(spec, "shares")?).collect(),
+        ),
         "Classes" => Censoring::Classes(floats(spec, "limits")?),
         name => return Err(unknown(name)),
     })

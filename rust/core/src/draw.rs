@@ -78,7 +78,8 @@ impl<'a> Sampler<'a> {
             return Err(Error::Invalid("more failures than items"));
         }
         let standardise = |&time: &f64| source.params.standardise(source.logarithmic, time);
-        let [_, _, log_sf] = source.form.tails_at(&times.iter().map(standardise).collect::<Vec<_>>());
+        let [_, _, log_sf] =
+            source.form.tails_at(&times.iter().map(standardise).collect::<Vec<_>>());
         Ok(Sampler {
             source,
             hazards: log_sf.iter().map(|log_sf| -log_sf).collect(),
@@ -102,7 +103,8 @@ impl<'a> Sampler<'a> {
         source.form.quantiles_of_hazards(values);
         source.params.apply(source.logarithmic, values);
         if let Some(rounding) = source.rounding {
-            rounding.apply(&mut sample.failures, source.logarithmic.then_some(source.params.origin));
+            rounding
+                .apply(&mut sample.failures, source.logarithmic.then_some(source.params.origin));
         }
         let values = &mut sample.failures.values;
         let unbroken = (source.size - values.len() as u64) as f64;
@@ -116,6 +118,15 @@ impl<'a> Sampler<'a> {
             }
             _ => {}
         }
+    }
+
+    /// Draws eight complete samples of standard variates, interleaved value by value.
+    pub fn draw_sheaf(&self, stream: &mut Stream, values: &mut Vec<f64>) {
+        values.resize(LANES * self.spacings.len(), 0.0);
+        stream.fill(values);
+        ln_in_place(values);
+        sum_spacings(values, &self.spacings);
+        self.source.form.quantiles_of_hazards(values);
     }
 
     fn ordered_hazards(&self, stream: &mut Stream, out: &mut Vec<f64>) {
@@ -169,6 +180,16 @@ impl<'a> Sampler<'a> {
             (left, below) = (left - count, hazard);
         }
         classes.push(f64::INFINITY, left as f64);
+    }
+}
+
+kernel! {
+    fn sum_spacings(simd, log_uniforms: &mut [f64], spacings: &[f64]) {
+        let mut hazard = Lanes::splat(simd, 0.0);
+        for (row, &spacing) in log_uniforms.chunks_exact_mut(LANES).zip(spacings) {
+            hazard -= Lanes::from_slice(simd, row) * spacing;
+            hazard.store_slice(row);
+        }
     }
 }
 

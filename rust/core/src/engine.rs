@@ -3,6 +3,8 @@
 use crate::draw::Sampler;
 use crate::measure::Gauge;
 use crate::random::Stream;
+use crate::sheaf::Sheaf;
+use crate::simd::LANES;
 use crate::{Error, Generator, Measure, Observations, Result, Runtime, Source};
 
 /// Which replicates to draw. Block b holds replicates b·len to (b + 1)·len and has its own random
@@ -31,11 +33,26 @@ pub fn simulate(
         return Err(Error::Invalid("blocks and measures cannot be empty"));
     }
     let sampler = Sampler::new(source)?;
+    let block_rows = (blocks.first..).zip(out.chunks_mut(blocks.len * measure.width()));
+    let stream_of = |block| Stream::new(blocks.generator, blocks.seed, block);
+    if let Some(sheaf) = Sheaf::new(source, measure).filter(|_| blocks.len >= LANES) {
+        return runtime.share(
+            block_rows,
+            || sheaf.clone(),
+            |sheaf, (block, rows)| {
+                let mut stream = stream_of(block);
+                for rows in rows.chunks_mut(LANES * measure.width()) {
+                    sampler.draw_sheaf(&mut stream, &mut sheaf.values);
+                    sheaf.read(rows);
+                }
+            },
+        );
+    }
     runtime.share(
-        (blocks.first..).zip(out.chunks_mut(blocks.len * measure.width())),
+        block_rows,
         || (Gauge::new(measure, runtime.serial()), Observations::default()),
         |(gauge, sample), (block, rows)| {
-            let mut stream = Stream::new(blocks.generator, blocks.seed, block);
+            let mut stream = stream_of(block);
             for row in rows.chunks_exact_mut(measure.width()) {
                 sampler.draw(&mut stream, sample);
                 if gauge.read(sample, row).is_err() {
@@ -71,7 +88,8 @@ pub fn measure_rows(
                 values.sort_unstable_by(f64::total_cmp);
                 let ties = values.windows(2).filter(|pair| pair[0] == pair[1]).count();
                 // Sorting has put any NaN or infinity at an end.
-                let finite = [values.first(), values.last()].map(|x| x.is_some_and(|x| x.is_finite()));
+                let finite =
+                    [values.first(), values.last()].map(|x| x.is_some_and(|x| x.is_finite()));
                 let spread_out = finite == [true; 2] && ties + 1 < values.len();
                 if !spread_out || gauge.read(sample, &mut row[..width - 1]).is_err() {
                     row.fill(f64::NAN);

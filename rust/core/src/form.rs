@@ -11,7 +11,7 @@ const EULER: f64 = 0.577_215_664_901_532_9;
 const LARGEST_EXPONENT: f64 = 600.0;
 
 /// The distribution function at some points, with the logarithm of each tail taken directly.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Tails {
     pub cdf: Vec<f64>,
     pub log_cdf: Vec<f64>,
@@ -189,19 +189,21 @@ kernel! {
 }
 
 kernel! {
+    /// One exp or ln per pass: chained in one loop, each would wait for the one before.
     fn extreme_tails(simd, z: &[f64], sign: f64, out: &mut Tails) {
-        fill(simd, z, [&mut out.cdf, &mut out.log_cdf, &mut out.log_sf], #[inline(always)] |z| {
-            let z = z * sign;
-            let log_thin = -exp(z.min(LARGEST_EXPONENT));
-            let thick = -exp_m1(log_thin);
+        let Tails { cdf, log_cdf, log_sf } = out;
+        let (log_thick, log_thin) = if sign > 0.0 { (log_cdf, log_sf) } else { (log_sf, log_cdf) };
+        map_into(simd, z, log_thin, #[inline(always)] |z| -exp((z * sign).min(LARGEST_EXPONENT)));
+        map_into(simd, log_thin, cdf, #[inline(always)] |log_thin| -exp_m1(log_thin));
+        log_thick.resize(z.len(), 0.0);
+        for window in windows(simd, z.len()) {
             // Far out the tail is e^z, which underflows long before its logarithm does.
-            let log_thick = z.simd_lt(-40.0).select(z, ln(thick));
-            if sign > 0.0 {
-                [thick, log_thick, log_thin]
-            } else {
-                [exp(log_thin), log_thin, log_thick]
-            }
-        });
+            let z = window.load(z) * sign;
+            window.store(z.simd_lt(-40.0).select(z, ln(window.load(cdf))), log_thick);
+        }
+        if sign < 0.0 {
+            map_into(simd, log_thin, cdf, #[inline(always)] |log_thin| exp(log_thin));
+        }
     }
 }
 

@@ -38,7 +38,8 @@ pub fn likelihood_grid(
         }
         let (mean, log_unit) = (plotted.failures.mean_and_variance().0, paper.unit.ln());
         for (i, (loglik, scale)) in loglik.iter_mut().zip(scales.iter_mut()).enumerate() {
-            *loglik = failures * (log_shapes[i] + (shapes[i] - 1.0) * mean - *scale - log_unit - 1.0);
+            *loglik =
+                failures * (log_shapes[i] + (shapes[i] - 1.0) * mean - *scale - log_unit - 1.0);
             *scale = log_unit + *scale / shapes[i];
         }
         exp_in_place(scales);

@@ -19,6 +19,7 @@ mod paper;
 mod random;
 mod ranks;
 mod runtime;
+mod sheaf;
 mod simd;
 mod solve;
 mod statistics;

@@ -17,8 +17,8 @@ pub enum Measure {
     /// The least and the most that MAXNOR can be, and the origin, scale and spread of a curve
     /// with the least. The two differ only if the work limit stopped the search.
     Maxnor(Curves),
-    /// Weibull's Q with these coefficients.
-    Q(Vec<f64>),
+    /// Weibull's Q with these coefficients; with the flag, of the logarithms.
+    Q(Vec<f64>, bool),
     /// Quotients of Weibull shapes as ever more of the largest failures are censored.
     Homogeneity {
         /// The threshold.
@@ -37,7 +37,7 @@ impl Measure {
             Measure::Estimates(_, loglik) => 4 + usize::from(loglik),
             Measure::Edf(_, classes) => 3 + usize::from(classes > 0),
             Measure::Maxnor(_) => 5,
-            Measure::Q(_) => 1,
+            Measure::Q(..) => 1,
             Measure::Homogeneity { depth: width, .. } | Measure::Values(width) => width,
         }
     }
@@ -94,8 +94,8 @@ impl<'a> Gauge<'a> {
                 let (least, most) = (f64::from(runs), f64::from(upper_bound));
                 row.copy_from_slice(&[least, most, params.origin, params.scale, params.spread]);
             }
-            Measure::Q(coefficients) => {
-                row[0] = q_statistic(sample, coefficients, &mut self.plotted.failures)?;
+            Measure::Q(coefficients, logarithmic) => {
+                row[0] = q_statistic(sample, coefficients, *logarithmic, &mut self.plotted.failures)?;
             }
             Measure::Homogeneity { location, .. } => {
                 shape_quotients(sample, *location, &mut self.plotted, row)?;

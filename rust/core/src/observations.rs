@@ -18,7 +18,7 @@ pub struct Observations {
     pub failures: Rows,
     /// Values that an item outlasted.
     pub runouts: Rows,
-    /// Upper class limits. The first class is open below, and the last limit may be infinite.
+    /// Upper class limits, always with counts. The first class is open below, and the last limit may be infinite.
     pub classes: Rows,
 }
 
@@ -83,7 +83,8 @@ impl Observations {
 
     /// The values that some item failed at, or just below, in ascending order.
     pub(crate) fn failure_marks(&self) -> impl Iterator<Item = f64> + '_ {
-        let classes = self.classes.iter().filter(|&(limit, count)| count > 0.0 && limit.is_finite());
+        let classes =
+            self.classes.iter().filter(|&(limit, count)| count > 0.0 && limit.is_finite());
         self.failures.values.iter().copied().chain(classes.map(|(limit, _)| limit))
     }
 

@@ -61,7 +61,8 @@ impl Paper {
     pub fn plot_sample(self, sample: &Observations, out: &mut Observations) -> Result<()> {
         self.plot_rows(&sample.failures, 0, &mut out.failures);
         let floor = self.threshold.unwrap_or(f64::NEG_INFINITY);
-        for (rows, out) in [(&sample.runouts, &mut out.runouts), (&sample.classes, &mut out.classes)]
+        for (rows, out) in
+            [(&sample.runouts, &mut out.runouts), (&sample.classes, &mut out.classes)]
         {
             self.plot_rows(rows, rows.values.partition_point(|&value| value <= floor), out);
         }
@@ -70,7 +71,8 @@ impl Paper {
         {
             *last = f64::INFINITY;
         }
-        let in_range = self.unit.is_normal() && (sample.largest() - self.anchor) / self.unit < 1e305;
+        let in_range =
+            self.unit.is_normal() && (sample.largest() - self.anchor) / self.unit < 1e305;
         if in_range { Ok(()) } else { Err(Error::Numerical) }
     }
 
@@ -110,11 +112,9 @@ impl Paper {
 
 kernel! {
     fn log_ratios(simd, values: &[f64], anchor: f64, threshold: f64, out: &mut Vec<f64>) {
-        out.resize(values.len(), 0.0);
         let factor = (anchor - threshold).recip();
-        for window in windows(simd, values.len()) {
-            let x = window.load(values);
-            window.store(ln_near_one((x - threshold) * factor, (x - anchor) * factor), out);
-        }
+        map_into(simd, values, out, #[inline(always)] |x| {
+            ln_near_one((x - threshold) * factor, (x - anchor) * factor)
+        });
     }
 }

@@ -6,7 +6,9 @@
 use crate::form::{Density, Tails};
 use crate::paper::{Known, Line};
 use crate::simd::*;
-use crate::{Error, Form, Observations, Result, Rows};
+use crate::{Error, Form, Observations, Result};
+
+const FAR_OUT: f64 = 1e9;
 
 /// The log-likelihood on paper with its gradient and minus its Hessian, in (shift, stretch).
 #[derive(Clone, Copy, Default)]
@@ -16,15 +18,34 @@ pub(super) struct Terms {
     hessian: [f64; 3],
 }
 
-impl Terms {
-    fn add(&mut self, z: f64, pull: f64, curvature: f64) {
-        self.gradient[0] += pull;
-        self.gradient[1] -= pull * z;
-        self.hessian[0] += curvature;
-        self.hessian[1] -= curvature * z;
-        self.hessian[2] += curvature * z * z;
+/// Running sums of the value, the gradient and the Hessian.
+struct Sums<S: Simd>([Lanes<S>; 6]);
+
+impl<S: Simd> Sums<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        Sums([Lanes::splat(simd, 0.0); 6])
     }
 
+    /// Adds a term with minus its first and second derivatives in z.
+    #[inline(always)]
+    fn add(&mut self, z: Lanes<S>, value: Lanes<S>, pull: Lanes<S>, curvature: Lanes<S>) {
+        let [sum, g0, g1, h00, h01, h11] = self.0;
+        let bent = curvature * z;
+        self.0 =
+            [sum + value, g0 + pull, g1 - pull * z, h00 + curvature, h01 - bent, h11 + bent * z];
+    }
+
+    #[inline(always)]
+    fn add_to(self, terms: &mut Terms) {
+        terms.value += self.0[0].reduce_sum();
+        for (total, sum) in terms.gradient.iter_mut().chain(&mut terms.hessian).zip(&self.0[1..]) {
+            *total += sum.reduce_sum();
+        }
+    }
+}
+
+impl Terms {
     fn newton_step(&self, known: Known) -> [f64; 2] {
         let ([g0, g1], [h00, h01, h11]) = (self.gradient, self.hessian);
         match (known.centre, known.spread) {
@@ -44,76 +65,47 @@ pub(super) struct Likelihood {
     z: Vec<f64>,
     tails: Tails,
     density: Density,
-    /// After `terms`, the density at the failures.
-    pub at_failures: Density,
-    /// After `terms`, the y of each runout and class limit with minus the derivative in its z.
-    pub other_pulls: Vec<(f64, f64)>,
+    /// After `terms`: minus the derivative in z for one item at each failure and at each runout,
+    /// and for all items at each finite class limit.
+    pub failure_pulls: Vec<f64>,
+    pub runout_pulls: Vec<f64>,
+    pub limit_pulls: Vec<f64>,
+    lower_pulls: Vec<f64>,
 }
 
 impl Likelihood {
     pub fn terms(&mut self, form: &dyn Form, sample: &Observations, line: Line) -> Terms {
-        line.standardise(&sample.failures.values, &mut self.z);
-        form.density(&self.z, &mut self.at_failures);
-        let mut terms = failure_terms(&self.z, &sample.failures.counts, &self.at_failures);
         let failures = sample.failures.total();
-        terms.value -= failures * line.spread.ln();
-        terms.gradient[1] += failures;
-        terms.hessian[2] += failures;
-        self.other_pulls.clear();
+        let value = -failures * line.spread.ln();
+        let mut terms = Terms { value, gradient: [0.0, failures], hessian: [0.0, 0.0, failures] };
+        line.standardise(&sample.failures.values, &mut self.z);
+        form.density(&self.z, &mut self.density);
+        add_failures(&self.z, &sample.failures.counts, &self.density, &mut terms);
+        std::mem::swap(&mut self.failure_pulls, &mut self.density.pull);
+        self.runout_pulls.resize(sample.runouts.values.len(), 0.0);
         if !sample.runouts.is_empty() {
-            self.evaluate(form, &sample.runouts.values, line);
-            self.add_runouts(&sample.runouts, &mut terms);
+            line.standardise(&sample.runouts.values, &mut self.z);
+            self.evaluate(form);
+            add_runouts(self, &sample.runouts.counts, &mut terms);
         }
+        self.limit_pulls.resize(sample.classes.values.len(), 0.0);
         if !sample.classes.is_empty() {
-            let limits = &sample.classes.values;
-            self.evaluate(form, &limits[..limits.partition_point(|y| y.is_finite())], line);
-            self.add_classes(&sample.classes, &mut terms);
+            line.standardise(&sample.classes.values, &mut self.z);
+            // The open ends become limits so far out that they carry nothing.
+            self.z.insert(0, -FAR_OUT);
+            self.z.iter_mut().for_each(|z| *z = z.min(FAR_OUT));
+            self.evaluate(form);
+            self.lower_pulls.resize(self.limit_pulls.len(), 0.0);
+            add_classes(self, &sample.classes.counts, &mut terms);
+            self.limit_pulls.iter_mut().zip(&self.lower_pulls[1..]).for_each(|(a, b)| *a += b);
+            self.limit_pulls.truncate(sample.classes.values.partition_point(|y| y.is_finite()));
         }
         terms
     }
 
-    fn evaluate(&mut self, form: &dyn Form, y: &[f64], line: Line) {
-        line.standardise(y, &mut self.z);
+    fn evaluate(&mut self, form: &dyn Form) {
         form.tails(&self.z, &mut self.tails);
         form.density(&self.z, &mut self.density);
-    }
-
-    fn add_runouts(&mut self, runouts: &Rows, terms: &mut Terms) {
-        for (row, (y, count)) in runouts.iter().enumerate() {
-            let log_sf = self.tails.log_sf[row];
-            let hazard = (self.density.log_pdf[row] - log_sf).exp();
-            let pull = count * hazard;
-            terms.value += count * log_sf;
-            terms.add(self.z[row], pull, pull * (hazard - self.density.pull[row]));
-            self.other_pulls.push((y, pull));
-        }
-    }
-
-    fn add_classes(&mut self, classes: &Rows, terms: &mut Terms) {
-        let Tails { cdf, log_cdf, log_sf } = &self.tails;
-        let log_difference = |large: f64, small: f64| large + (-(small - large).exp_m1()).ln();
-        for (row, (_, count)) in classes.iter().enumerate().filter(|x| x.1.1 > 0.0) {
-            let (lower, upper) = (row.checked_sub(1), Some(row).filter(|&row| row < cdf.len()));
-            let log_probability = match (lower, upper) {
-                (Some(l), Some(u)) if cdf[l] < 0.5 => log_difference(log_cdf[u], log_cdf[l]),
-                (Some(l), Some(u)) => log_difference(log_sf[l], log_sf[u]),
-                (Some(l), None) => log_sf[l],
-                (None, Some(u)) => log_cdf[u],
-                (None, None) => 0.0,
-            };
-            terms.value += count * log_probability;
-            let (mut net, mut moment) = (0.0, 0.0);
-            for (end, sign) in [(lower, 1.0), (upper, -1.0)] {
-                let Some(end) = end else { continue };
-                let pull = sign * (self.density.log_pdf[end] - log_probability).exp();
-                terms.add(self.z[end], count * pull, -count * pull * self.density.pull[end]);
-                self.other_pulls.push((classes.values[end], count * pull));
-                (net, moment) = (net + pull, moment + pull * self.z[end]);
-            }
-            terms.hessian[0] += count * net * net;
-            terms.hessian[1] -= count * net * moment;
-            terms.hessian[2] += count * moment * moment;
-        }
     }
 
     pub fn maximise(
@@ -192,20 +184,60 @@ pub(super) fn rough_line(sample: &Observations) -> Line {
 }
 
 kernel! {
-    fn failure_terms(simd, z: &[f64], counts: &[f64], density: &Density) -> Terms {
-        let [mut value, mut g0, mut g1, mut h00, mut h01, mut h11] = [Lanes::splat(simd, 0.0); 6];
+    fn add_failures(simd, z: &[f64], counts: &[f64], density: &Density, terms: &mut Terms) {
+        let mut sums = Sums::new(simd);
         for window in windows(simd, z.len()) {
-            let z = window.load(z);
+            let value = window.weigh(window.load(&density.log_pdf), counts);
             let pull = window.weigh(window.load(&density.pull), counts);
             let curvature = window.weigh(window.load(&density.curvature), counts);
-            value += window.weigh(window.load(&density.log_pdf), counts);
-            (g0, g1) = (g0 + pull, g1 - pull * z);
-            (h00, h01, h11) = (h00 + curvature, h01 - curvature * z, h11 + curvature * z * z);
+            sums.add(window.load(z), value, pull, curvature);
         }
-        Terms {
-            value: value.reduce_sum(),
-            gradient: [g0.reduce_sum(), g1.reduce_sum()],
-            hessian: [h00.reduce_sum(), h01.reduce_sum(), h11.reduce_sum()],
+        sums.add_to(terms);
+    }
+}
+
+kernel! {
+    fn add_runouts(simd, at: &mut Likelihood, counts: &[f64], terms: &mut Terms) {
+        let mut sums = Sums::new(simd);
+        for window in windows(simd, at.z.len()) {
+            let log_sf = window.load(&at.tails.log_sf);
+            let hazard = exp(window.load(&at.density.log_pdf) - log_sf);
+            window.store(hazard, &mut at.runout_pulls);
+            let pull = window.weigh(hazard, counts);
+            let curvature = pull * (hazard - window.load(&at.density.pull));
+            sums.add(window.load(&at.z), window.weigh(log_sf, counts), pull, curvature);
         }
+        sums.add_to(terms);
+    }
+}
+
+kernel! {
+    /// Class k lies between points k and k + 1.
+    fn add_classes(simd, at: &mut Likelihood, counts: &[f64], terms: &mut Terms) {
+        let (mut sums, zero) = (Sums::new(simd), Lanes::splat(simd, 0.0));
+        let Tails { cdf, log_cdf, log_sf } = &at.tails;
+        for window in windows(simd, at.z.len() - 1) {
+            // The difference is taken in the nearer tail.
+            let low = window.load(cdf).simd_lt(0.5);
+            let large = low.select(window.load(&log_cdf[1..]), window.load(log_sf));
+            let small = low.select(window.load(log_cdf), window.load(&log_sf[1..]));
+            let log_probability = large + ln(-exp_m1(small - large));
+            let count = window.load(counts);
+            let (mut net, mut moment) = (zero, zero);
+            for (end, sign, out) in [(0, 1.0, &mut at.lower_pulls), (1, -1.0, &mut at.limit_pulls)] {
+                let ratio = exp(window.load(&at.density.log_pdf[end..]) - log_probability) * sign;
+                let (z, ratio) = (window.load(&at.z[end..]), count.simd_gt(0.0).select(ratio, zero));
+                window.store(ratio * count, out);
+                let pull = window.once(ratio * count);
+                sums.add(z, zero, pull, -pull * window.load(&at.density.pull[end..]));
+                (net, moment) = (net + ratio, moment + ratio * z);
+            }
+            let count = window.once(count);
+            sums.0[0] += count * log_probability;
+            sums.0[3] += count * net * net;
+            sums.0[4] -= count * net * moment;
+            sums.0[5] += count * moment * moment;
+        }
+        sums.add_to(terms);
     }
 }

@@ -6,7 +6,7 @@ mod threshold;
 mod tilt;
 
 use likelihood::Likelihood;
-pub(crate) use tilt::tilt_line;
+pub(crate) use tilt::{Advance, Tilt, add_tilted, tilt_line};
 
 use crate::form::Shortcut;
 use crate::paper::{Known, Line, Paper};

@@ -121,18 +121,41 @@ impl<'a> Profile<'a> {
         // With centre and spread both at their best, two large sums are known to cancel; leaving
         // them out keeps the slope accurate when the threshold is remote.
         let cancel = paper.known(self.model).is_nothing();
-        let pulls = &likelihood.at_failures.pull;
-        let mut slope = failure_slope(&plotted.failures, pulls, line.spread.recip(), cancel);
-        for &(y, pull) in &likelihood.other_pulls {
-            slope += pull / line.spread * ((-y).exp_m1() + if cancel { y } else { 1.0 });
-        }
+        let rate = line.spread.recip();
+        let (failures, runouts) = (&plotted.failures, &plotted.runouts);
+        let slope = slope_terms(
+            &failures.values,
+            &failures.counts,
+            &likelihood.failure_pulls,
+            rate,
+            1.0,
+            cancel,
+        ) + slope_terms(
+            &runouts.values,
+            &runouts.counts,
+            &likelihood.runout_pulls,
+            rate,
+            0.0,
+            cancel,
+        ) + slope_terms(
+            &plotted.classes.values,
+            &[],
+            &likelihood.limit_pulls,
+            rate,
+            0.0,
+            cancel,
+        );
         Ok(slope * (1.0 + depth.exp()))
     }
 
-    /// Whether the Weibull's shape has fallen below 1, past which the profile only rises.
-    fn is_past_hope(&self) -> bool {
+    /// Whether nearer thresholds can hold no further maximum. With failures, a Weibull's profile
+    /// only rises once its shape is below 1; with classes, it falls to zero after its maximum.
+    fn is_past_hope(&self, slopes: &[(f64, f64)]) -> bool {
+        if !self.sample.classes.is_empty() {
+            let falling = slopes.last().is_some_and(|last| last.1 < 0.0);
+            return falling && slopes.iter().any(|point| point.1 > 0.0);
+        }
         self.model.form.shortcut() == Some(Shortcut::Tilt(1.0))
-            && self.sample.classes.is_empty()
             && self.last.is_some_and(|(line, _)| line.spread >= 1.0)
     }
 
@@ -160,7 +183,7 @@ impl<'a> Profile<'a> {
                     slopes.insert(place, (at, side * least));
                 }
             }
-            hopeless += usize::from(self.is_past_hope());
+            hopeless += usize::from(self.is_past_hope(&slopes));
             depth -= if depth > 2.5 || depth < close { 2.3 } else { 0.9 };
         }
         Ok(slopes)
@@ -182,13 +205,16 @@ impl<'a> Profile<'a> {
 }
 
 kernel! {
-    fn failure_slope(simd, failures: &Rows, pulls: &[f64], rate: f64, cancel: bool) -> f64 {
+    /// `jacobian` is 1 for failures, whose density also has the factor 1 / (x - threshold).
+    fn slope_terms(
+        simd, y: &[f64], counts: &[f64], pulls: &[f64], rate: f64, jacobian: f64, cancel: bool,
+    ) -> f64 {
         let mut sum = Lanes::splat(simd, 0.0);
         for window in windows(simd, pulls.len()) {
-            let (y, pull) = (window.load(&failures.values), window.load(pulls) * rate);
+            let (y, pull) = (window.load(y), window.load(pulls) * rate);
             let shrink = exp_m1(-y);
-            let term = if cancel { pull * (y + shrink) + shrink } else { (pull + 1.0) * (shrink + 1.0) };
-            sum += window.weigh(term, &failures.counts);
+            let rest = if cancel { pull * y } else { pull + jacobian };
+            sum += window.weigh((pull + jacobian) * shrink + rest, counts);
         }
         sum.reduce_sum()
     }

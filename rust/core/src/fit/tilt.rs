@@ -12,8 +12,64 @@ use crate::{Error, Observations, Result, Rows};
 
 /// The error left after a step is about its fourth power.
 const LAST_STEP: f64 = 2e-3;
+const SIXTH: f64 = 1.0 / 6.0;
 
-/// `sign` is 1 for the smallest extreme value, which may have runouts, and -1 for the largest.
+/// The likelihood equation of one sample.
+#[derive(Clone, Copy)]
+pub(crate) struct Tilt {
+    /// 1 for the smallest extreme value, which may have runouts, and -1 for the largest.
+    pub sign: f64,
+    /// The mean of the failures, and their number.
+    pub mean: f64,
+    pub failures: f64,
+    /// The value from which no exponent is positive.
+    pub top: f64,
+}
+
+/// What one pass over the sample has shown.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Advance {
+    /// The better spread.
+    pub spread: f64,
+    pub settled: bool,
+    /// Σ exp(u) at the better spread is `total`·exp(`growth`), once it has settled.
+    total: f64,
+    growth: f64,
+}
+
+impl Tilt {
+    pub fn spread_by_moments(variance: f64) -> f64 {
+        variance.sqrt() * (6f64.sqrt() / PI)
+    }
+
+    /// Improves `spread`, unless it is `known`, from the sums of [`add_tilted`] at that spread.
+    #[inline(always)]
+    pub fn advance(self, spread: f64, known: bool, sums: [f64; 5]) -> Advance {
+        let [total, m1, m2, m3, m4] = sums;
+        let share = total.recip();
+        let [k1, k2, k3, k4] = cumulants([m1 * share, m2 * share, m3 * share, m4 * share]);
+        let excess = k1 - (self.mean - self.top) * (self.sign / spread) - 1.0;
+        let flatness = (k2 + 1.0).recip();
+        let newton = if known { 0.0 } else { -excess * flatness };
+        let (second, third) = (0.5 * (k3 - 2.0) * flatness, (k4 * SIXTH + 1.0) * flatness);
+        let bend = (1.0 + second * newton) / (1.0 + newton * (2.0 * second + third * newton));
+        let step = (if (bend - 1.0).abs() < 0.5 { newton * bend } else { newton }).clamp(-0.8, 4.0);
+        Advance {
+            spread: spread / (1.0 + step),
+            settled: newton * newton < LAST_STEP * LAST_STEP * flatness,
+            total,
+            growth: step * (k1 + step * (0.5 * k2 + step * (k3 + 0.25 * step * k4) * SIXTH)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn line(self, Advance { spread, total, growth, .. }: Advance) -> Line {
+        let log_mean = (total / self.failures).ln() + growth;
+        Line { centre: self.top + self.sign * spread * log_mean, spread }
+    }
+}
+
+/// The most likely line of a plotted sample; `sign` is as in [`Tilt`].
 pub(crate) fn tilt_line(
     sample: &Observations,
     sign: f64,
@@ -26,56 +82,51 @@ pub(crate) fn tilt_line(
         return Err(Error::NoMaximum);
     }
     let (mean, variance) = sample.failures.mean_and_variance();
-    // Measured from here, no exponent is positive.
     let top = if sign > 0.0 { largest } else { least };
+    let tilt = Tilt { sign, mean, failures: sample.failures.total(), top };
     let mut spread = known_spread.or(guess).unwrap_or_else(|| {
-        if sample.runouts.is_empty() { (6.0 * variance).sqrt() / PI } else { top - mean }
+        if sample.runouts.is_empty() { Tilt::spread_by_moments(variance) } else { top - mean }
     });
     let (mut too_small, mut too_large) = (0.0, f64::INFINITY);
     for _ in 0..200 {
-        let rate = sign / spread;
-        let [total, sums @ ..] = tilted_sums([&sample.failures, &sample.runouts], top, rate);
-        let [k1, k2, k3, k4] = cumulants(sums.map(|sum| sum * total.recip()));
-        let (excess, steepness) = (k1 - (mean - top) * rate - 1.0, (k2 + 1.0).recip());
-        let newton = if known_spread.is_some() { 0.0 } else { -excess * steepness };
-        let (second, third) = (0.5 * (k3 - 2.0) * steepness, (k4 / 6.0 + 1.0) * steepness);
-        let step = newton * (1.0 + second * newton) / (1.0 + newton * (2.0 * second + third * newton));
-        if newton * newton < LAST_STEP * LAST_STEP * steepness {
-            let growth = step * (k1 + step * (0.5 * k2 + step * (k3 + 0.25 * step * k4) / 6.0));
-            let spread = spread / (1.0 + step);
-            let log_mean = (total / sample.failures.total()).ln() + growth;
-            return Ok(Line { centre: top + sign * spread * log_mean, spread });
+        let sums = tilted_sums([&sample.failures, &sample.runouts], top, sign / spread);
+        let next = tilt.advance(spread, known_spread.is_some(), sums);
+        if next.settled {
+            return Ok(tilt.line(next));
         }
-        *(if excess > 0.0 { &mut too_small } else { &mut too_large }) = spread;
-        let trusted = (step - newton).abs() < 0.5 * newton.abs();
-        spread /= 1.0 + if trusted { step } else { newton }.clamp(-0.8, 4.0);
-        if !(too_small < spread && spread < too_large) {
-            spread = (too_small * too_large).sqrt();
-        }
+        *(if next.spread > spread { &mut too_small } else { &mut too_large }) = spread;
+        let bracketed = too_small < next.spread && next.spread < too_large;
+        spread = if bracketed { next.spread } else { (too_small * too_large).sqrt() };
     }
     Err(Error::Numerical)
 }
 
+#[inline(always)]
 fn cumulants([m1, m2, m3, m4]: [f64; 4]) -> [f64; 4] {
     let k2 = m2 - m1 * m1;
     let k3 = m3 - m1 * (3.0 * k2 + m1 * m1);
     [m1, k2, k3, m4 - 3.0 * k2 * k2 - m1 * (4.0 * k3 + m1 * (6.0 * k2 + m1 * m1))]
 }
 
+/// Adds u^k·weight to the k-th sum, where u = (y - top)·sign / spread and the weight is exp(u).
+#[inline(always)]
+pub(crate) fn add_tilted<S: Simd>(sums: &mut [Lanes<S>; 5], u: Lanes<S>, weight: Lanes<S>) {
+    let square = u * u;
+    let (first, second) = (weight * u, weight * square);
+    sums[0] += weight;
+    sums[1] += first;
+    sums[2] += second;
+    sums[3] = first.mul_add(square, sums[3]);
+    sums[4] = second.mul_add(square, sums[4]);
+}
+
 kernel! {
-    /// Σ u^k exp(u) for k = 0 to 4, with u = rate·(y - top).
     fn tilted_sums(simd, parts: [&Rows; 2], top: f64, rate: f64) -> [f64; 5] {
         let mut sums = [Lanes::splat(simd, 0.0); 5];
         for rows in parts {
             for window in windows(simd, rows.values.len()) {
                 let u = (window.load(&rows.values) - top) * rate;
-                let (weight, square) = (window.weigh(exp(u), &rows.counts), u * u);
-                let (first, second) = (weight * u, weight * square);
-                sums[0] += weight;
-                sums[1] += first;
-                sums[2] += second;
-                sums[3] = first.mul_add(square, sums[3]);
-                sums[4] = second.mul_add(square, sums[4]);
+                add_tilted(&mut sums, u, window.weigh(exp(u), &rows.counts));
             }
         }
         let [s0, s1, s2, s3, s4] = sums;

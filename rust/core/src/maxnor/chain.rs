@@ -97,7 +97,8 @@ impl Chain {
     pub fn heights(&self, cell: &Cell) -> (f64, f64) {
         let near = if self.near.is_empty() { &self.far } else { &self.near };
         (0..self.len).fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), i| {
-            let (line, reach) = (cell.slope.centre * self.t[i], cell.slope.radius * self.t[i].abs());
+            let (line, reach) =
+                (cell.slope.centre * self.t[i], cell.slope.radius * self.t[i].abs());
             let (least, most) = (self.far[i].min(near[i]), self.far[i].max(near[i]));
             (low.min(least - line - reach), high.max(most - line + reach))
         })

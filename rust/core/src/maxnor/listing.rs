@@ -85,7 +85,8 @@ impl<'a> Plot<'a> {
 
     fn freedom(&self) -> usize {
         let model = &self.curves.model;
-        1 + usize::from(model.origin.is_none()) + usize::from(model.logarithmic && model.spread.is_none())
+        1 + usize::from(model.origin.is_none())
+            + usize::from(model.logarithmic && model.spread.is_none())
     }
 
     fn origins(&self) -> Origins {
@@ -104,7 +105,10 @@ impl<'a> Plot<'a> {
         let (x, value) = (&self.points.values, self.points.values[index]);
         let above = x.get(x.partition_point(|&other| other <= value));
         let below = x[..x.partition_point(|&other| other < value)].last();
-        let gap = [above, below].iter().flatten().fold(self.range, |gap, &&other| gap.min((other - value).abs()));
+        let gap = [above, below]
+            .iter()
+            .flatten()
+            .fold(self.range, |gap, &&other| gap.min((other - value).abs()));
         (1e-8 * gap).max(1e-12 * value.abs()).min(0.01 * gap)
     }
 
@@ -124,7 +128,9 @@ impl<'a> Plot<'a> {
                 if let Some(listed) = self.nudged(&subset, origins, runs, ceiling, fitted) {
                     found.lock().unwrap_or_else(PoisonError::into_inner).push(listed);
                 }
-                let Some(turn) = (1..size).rev().find(|&k| subset[k] + size - k < count) else { break };
+                let Some(turn) = (1..size).rev().find(|&k| subset[k] + size - k < count) else {
+                    break;
+                };
                 let next = subset[turn] + 1;
                 subset[turn..].iter_mut().zip(next..).for_each(|(index, next)| *index = next);
             }
@@ -149,10 +155,16 @@ impl<'a> Plot<'a> {
         }
         let nudged = (0..1 << subset.len()).filter_map(|sides: u32| {
             let side = |k: usize| if sides >> k & 1 == 1 { 1.0 } else { -1.0 };
-            let moved = subset.iter().enumerate().map(|(k, &i)| (t[i], x[i] + side(k) * self.nudge(i)));
+            let moved =
+                subset.iter().enumerate().map(|(k, &i)| (t[i], x[i] + side(k) * self.nudge(i)));
             let params = self.through(&moved.collect::<Vec<_>>(), origins, fitted)?;
             let squares = self.squares(params, fitted);
-            Some(Listed { points: subset.to_vec(), params, runs: self.runs(params, 2e-15, fitted).0, squares })
+            Some(Listed {
+                points: subset.to_vec(),
+                params,
+                runs: self.runs(params, 2e-15, fitted).0,
+                squares,
+            })
         });
         nudged.filter(|listed| listed.runs >= runs).max_by_key(|listed| listed.runs)
     }
@@ -161,7 +173,8 @@ impl<'a> Plot<'a> {
     fn squares(&self, params: Params, fitted: &mut Vec<f64>) -> f64 {
         fitted.clone_from(&self.points.variates);
         params.apply(self.curves.model.logarithmic, fitted);
-        let deviations = self.points.values.iter().zip(fitted).map(|(x, fit)| (x - *fit) / self.range);
+        let deviations =
+            self.points.values.iter().zip(fitted).map(|(x, fit)| (x - *fit) / self.range);
         deviations.map(|deviation| deviation * deviation).sum()
     }
 
@@ -180,7 +193,12 @@ impl<'a> Plot<'a> {
     }
 
     /// The least-squares curve through the `touched` points (t, x), if the family has one.
-    fn through(&self, touched: &[(f64, f64)], origins: Origins, work: &mut Vec<f64>) -> Option<Params> {
+    fn through(
+        &self,
+        touched: &[(f64, f64)],
+        origins: Origins,
+        work: &mut Vec<f64>,
+    ) -> Option<Params> {
         let model = &self.curves.model;
         if let Some(spread) = model.spread.or((!model.logarithmic).then_some(1.0)) {
             return self.of_spread(spread, touched, origins, work);
@@ -210,7 +228,8 @@ impl<'a> Plot<'a> {
         };
         let ends = [depths.0, depths.1].map(|depth| (depth, miss(depth)));
         let brackets = ends[0].1 > 0.0 && ends[1].1 < 0.0;
-        let depth = brackets.then(|| solve::root(ends[0], ends[1], 1e-14, |depth| Ok(miss(depth))))?;
+        let depth =
+            brackets.then(|| solve::root(ends[0], ends[1], 1e-14, |depth| Ok(miss(depth))))?;
         of_origin(origin_at(depth.ok()?))
     }
 
@@ -257,7 +276,8 @@ impl<'a> Plot<'a> {
     ) -> Option<Params> {
         const STEPS: u32 = 20;
         let step = (high - low) / f64::from(STEPS);
-        let mut squares = |at: f64| curve(at, work).map_or(f64::INFINITY, |params| self.squares(params, work));
+        let mut squares =
+            |at: f64| curve(at, work).map_or(f64::INFINITY, |params| self.squares(params, work));
         let scan = (0..=STEPS).map(|k| low + step * f64::from(k)).map(|at| (at, squares(at)));
         let coarse = scan.min_by(|a, b| a.1.total_cmp(&b.1))?;
         let around = ((coarse.0 - step).max(low), (coarse.0 + step).min(high));

@@ -124,13 +124,15 @@ impl Searcher {
                 }
                 let nearest = x[x.partition_point(|&value| value <= origin)];
                 let paper = Paper::logarithmic(middle.max(nearest), origin);
-                lines.noise = ROUNDING * (nearest.abs() / (nearest - origin) + paper.unit.ln().abs());
+                lines.noise =
+                    ROUNDING * (nearest.abs() / (nearest - origin) + paper.unit.ln().abs());
                 Axes::Straight(paper)
             }
             (true, None, Some(spread)) => {
                 chain.t.iter_mut().for_each(|t| *t *= spread);
                 exp_in_place(&mut chain.t);
-                lines.intercepts = Some(((curves.least_origin - middle) / range, (least - middle) / range));
+                lines.intercepts =
+                    Some(((curves.least_origin - middle) / range, (least - middle) / range));
                 Axes::Powers(linear, spread)
             }
             (true, None, None) => Axes::Bent(Bend::new(x)?),

@@ -44,7 +44,11 @@ impl Place {
     }
 
     fn child(self, second: bool) -> Place {
-        let bit = if second && self.depth < SHARED_LEVELS { 1 << (SHARED_LEVELS - 1 - self.depth) } else { 0 };
+        let bit = if second && self.depth < SHARED_LEVELS {
+            1 << (SHARED_LEVELS - 1 - self.depth)
+        } else {
+            0
+        };
         Place { order: self.order | bit, depth: self.depth + 1, ..self }
     }
 }
@@ -145,7 +149,14 @@ impl Search<'_> {
         (within_limit || self.best.score.load(Relaxed) == 0) && self.runtime.check().is_ok()
     }
 
-    fn explore(&self, parent: &View, cell: &Cell, mut place: Place, marks: &Marks, spare: &mut Spare) {
+    fn explore(
+        &self,
+        parent: &View,
+        cell: &Cell,
+        mut place: Place,
+        marks: &Marks,
+        spare: &mut Spare,
+    ) {
         if place.score(marks.bound) <= self.best.score.load(Relaxed) {
             return;
         }
@@ -210,7 +221,8 @@ impl Search<'_> {
         {
             bend.plot(threshold, &chain.x[..padded(chain.len) - 1], middle);
             middle.push(0.0);
-            let (outer, inner) = (Slab { near: threshold, ..cell.slab }, Slab { far: threshold, ..cell.slab });
+            let (outer, inner) =
+                (Slab { near: threshold, ..cell.slab }, Slab { far: threshold, ..cell.slab });
             return Some([
                 (View { near: middle, ..chain }, Cell { slab: outer, ..*cell }),
                 (View { far: middle, ..chain }, Cell { slab: inner, ..*cell }),

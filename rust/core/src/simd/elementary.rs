@@ -11,38 +11,66 @@ const LN_2_HEAD: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
 const LN_2_TAIL: f64 = (LN_2 - LN_2_HEAD) + 2.319_046_813_846_299_6e-17;
 const TWO_TO_52: f64 = 4_503_599_627_370_496.0;
 
-/// 1/2!, 1/3!, ...: the series of (e^r - 1 - r) / r².
-const EXP_SERIES: [f64; 11] = {
-    let mut terms = [0.5; 11];
+/// (e^r - 1 - r) / r² for |r| ≤ ln 2 / 2, from the series 1/2! + r/3! + ...
+const EXP_TERMS: [f64; 10] = {
+    let mut series = [0.5; SERIES];
     let mut k = 1;
-    while k < terms.len() {
-        terms[k] = terms[k - 1] / (k + 2) as f64;
+    while k < SERIES {
+        series[k] = series[k - 1] / (k + 2) as f64;
         k += 1;
     }
-    terms
+    economise(series, -0.35, 0.35)
 };
 
-/// 2/3, 2/5, ...: the series of (2 atanh s - 2s) / s³ in s².
-const LN_SERIES: [f64; 9] = {
-    let mut terms = [0.0; 9];
+/// (2 atanh s - 2s) / s³ for s² ≤ 0.0295, from the series 2/3 + 2s²/5 + ...
+const LN_TERMS: [f64; 7] = {
+    let mut series = [0.0; SERIES];
     let mut k = 0;
-    while k < terms.len() {
-        terms[k] = 2.0 / (2 * k + 3) as f64;
+    while k < SERIES {
+        series[k] = 2.0 / (2 * k + 3) as f64;
         k += 1;
     }
-    terms
+    economise(series, 0.0, 0.0295)
 };
 
-/// A polynomial, lowest power first. Even and odd powers are summed apart to halve the latency.
+const SERIES: usize = 14;
+
+/// Shortens a series on [low, high] by subtracting a Chebyshev polynomial for each highest power.
+const fn economise<const N: usize>(mut series: [f64; SERIES], low: f64, high: f64) -> [f64; N] {
+    let (middle, quarter) = (0.5 * (low + high), 0.25 * (high - low));
+    // The monic Chebyshev polynomials of the interval.
+    let mut monic = [[0.0; SERIES]; SERIES];
+    (monic[0][0], monic[1][0], monic[1][1]) = (1.0, -middle, 1.0);
+    let mut cell = 2 * SERIES;
+    while cell < SERIES * SERIES {
+        let (order, k) = (cell / SERIES, cell % SERIES);
+        let raised = if k > 0 { monic[order - 1][k - 1] } else { 0.0 };
+        let weight = quarter * quarter * if order == 2 { 2.0 } else { 1.0 };
+        monic[order][k] = raised - middle * monic[order - 1][k] - weight * monic[order - 2][k];
+        cell += 1;
+    }
+    while cell > N * SERIES {
+        cell -= 1;
+        let (order, k) = (cell / SERIES, cell % SERIES);
+        if k < order {
+            series[k] -= series[order] * monic[order][k];
+        }
+    }
+    *series.first_chunk().expect("no longer than the series")
+}
+
+/// A polynomial, lowest power first, summed as four interleaved ones to cut the latency.
 #[inline(always)]
 pub(crate) fn polynomial<S: Simd, const N: usize>(x: Lanes<S>, terms: &[f64; N]) -> Lanes<S> {
     let square = x * x;
-    let mut halves = [Lanes::splat(x.simd, terms[N - 1]); 2];
-    halves[N % 2] = Lanes::splat(x.simd, terms[N - 2]);
-    for power in (0..N - 2).rev() {
-        halves[power % 2] = halves[power % 2].mul_add(square, terms[power]);
+    let fourth = square * square;
+    let mut parts = [x; 4];
+    for power in (0..N).rev() {
+        let term = Lanes::splat(x.simd, terms[power]);
+        parts[power % 4] =
+            if power + 4 < N { parts[power % 4].mul_add(fourth, term) } else { term };
     }
-    halves[1].mul_add(x, halves[0])
+    parts[3].mul_add(x, parts[2]).mul_add(square, parts[1].mul_add(x, parts[0]))
 }
 
 /// Splits e^x into 2^k (1 + p) and returns (2^k, p). `x` is held to the range of normal numbers.
@@ -55,7 +83,7 @@ fn exp_parts<S: Simd>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     let k = shifted - SHIFTER;
     let r = k.mul_add(-LN_2_TAIL, k.mul_add(-LN_2_HEAD, x));
     let power = (shifted.bitcast::<u64x8<S>>() << 52u32).bitcast();
-    (power, polynomial(r, &EXP_SERIES).mul_add(r * r, r))
+    (power, polynomial(r, &EXP_TERMS).mul_add(r * r, r))
 }
 
 #[inline(always)]
@@ -80,7 +108,7 @@ pub(crate) fn ln<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     let mantissa = ((bits & ((1u64 << 52) - 1)) + FLOOR).bitcast::<Lanes<S>>();
     let s = (mantissa - 1.0) / (mantissa + 1.0);
     let square = s * s;
-    k.mul_add(LN_2, s * polynomial(square, &LN_SERIES).mul_add(square, 2.0))
+    polynomial(square, &LN_TERMS).mul_add(square * s, k.mul_add(LN_2, s + s))
 }
 
 /// ln x, given also `excess` = x - 1, which keeps the digits that x has lost when it is near 1.

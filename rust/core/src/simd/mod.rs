@@ -129,13 +129,25 @@ pub(crate) fn map<S: Simd>(simd: S, values: &mut [f64], function: impl Fn(Lanes<
     }
 }
 
+/// Sets `out` to `function` of the values.
+#[inline(always)]
+pub(crate) fn map_into<S: Simd>(
+    simd: S,
+    values: &[f64],
+    out: &mut Vec<f64>,
+    function: impl Fn(Lanes<S>) -> Lanes<S>,
+) {
+    out.resize(values.len(), 0.0);
+    let out = &mut out[..];
+    for window in windows(simd, values.len()) {
+        window.store(function(window.load(values)), out);
+    }
+}
+
 kernel! {
     /// Sets `out` to `(values - origin) * factor`.
     pub(crate) fn rescale(simd, values: &[f64], origin: f64, factor: f64, out: &mut Vec<f64>) {
-        out.resize(values.len(), 0.0);
-        for window in windows(simd, values.len()) {
-            window.store((window.load(values) - origin) * factor, out);
-        }
+        map_into(simd, values, out, #[inline(always)] |x| (x - origin) * factor);
     }
 }
 

@@ -19,9 +19,8 @@ pub(crate) fn chi_square(sample: &Observations, cdf: &[f64], classes: usize) -> 
         let squares: f64 = counts.iter().map(|count| count * count).sum();
         return Ok(squares * classes as f64 / size - size);
     }
-    let term = |count: f64, probability: f64| {
-        (count - size * probability).powi(2) / (size * probability)
-    };
+    let term =
+        |count: f64, probability: f64| (count - size * probability).powi(2) / (size * probability);
     let (mut sum, mut count, mut counted, mut below) = (0.0, 0.0, 0.0, 0.0);
     for (row, &probability) in cdf.iter().enumerate() {
         count += sample.classes.count(row);

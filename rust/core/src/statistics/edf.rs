@@ -36,22 +36,32 @@ impl EdfScratch {
     }
 }
 
+/// The share of order statistics in D, W² and A², where `level` is (i - 1/2) / n.
+#[inline(always)]
+pub(crate) fn order_terms<S: Simd>(level: Lanes<S>, tails: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
+    let [cdf, log_cdf, log_sf] = tails;
+    let gap = cdf - level;
+    // Each term of A² carries its share of the constant, which keeps the sum small.
+    [gap.abs(), gap * gap, (log_cdf - log_sf).mul_add(level, log_sf + 0.5)]
+}
+
+/// D, W² and A² from the largest first term and the sums of the other two; `step` is 1 / n.
+#[inline(always)]
+pub(crate) fn from_order_terms([widest, squares, logs]: [f64; 3], step: f64) -> [f64; 3] {
+    [widest + 0.5 * step, squares + step * (1.0 / 12.0), -2.0 * logs]
+}
+
 kernel! {
     fn from_order_statistics(simd, tails: &Tails) -> [f64; 3] {
-        let size = tails.cdf.len() as f64;
-        let step = size.recip();
+        let step = (tails.cdf.len() as f64).recip();
         let [mut widest, mut squares, mut logs] = [Lanes::splat(simd, 0.0); 3];
         for window in windows(simd, tails.cdf.len()) {
-            let level = (window.places() + 0.5) * step;
-            let gap = window.once(window.load(&tails.cdf) - level);
-            widest = widest.max(gap.abs());
-            squares = gap.mul_add(gap, squares);
-            let upper = window.load(&tails.log_sf) * (-level + 1.0);
-            // Each term carries its share of the constant, which keeps the sum small.
-            logs += window.once(window.load(&tails.log_cdf).mul_add(level, upper) + 0.5);
+            let here = [window.load(&tails.cdf), window.load(&tails.log_cdf), window.load(&tails.log_sf)];
+            let [gap, square, log] = order_terms((window.places() + 0.5) * step, here);
+            widest = widest.max(window.once(gap));
+            (squares, logs) = (squares + window.once(square), logs + window.once(log));
         }
-        let (ks, cvm) = (widest.reduce_max() + 0.5 * step, squares.reduce_sum() + step / 12.0);
-        [ks, cvm, -2.0 * logs.reduce_sum()]
+        from_order_terms([widest.reduce_max(), squares.reduce_sum(), logs.reduce_sum()], step)
     }
 }
 

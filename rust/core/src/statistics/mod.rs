@@ -6,6 +6,6 @@ mod homogeneity;
 mod q;
 
 pub(crate) use chi_square::chi_square;
-pub(crate) use edf::EdfScratch;
+pub(crate) use edf::{EdfScratch, from_order_terms, order_terms};
 pub(crate) use homogeneity::shape_quotients;
 pub(crate) use q::q_statistic;

@@ -1,11 +1,13 @@
 //! Weibull's Q: the sample deviation over the best linear unbiased estimate of a normal σ.
 
-use crate::simd::{dot, rescale};
+use crate::paper::Paper;
+use crate::simd::dot;
 use crate::{Error, Observations, Result, Rows};
 
 pub(crate) fn q_statistic(
     sample: &Observations,
     coefficients: &[f64],
+    logarithmic: bool,
     scaled: &mut Rows,
 ) -> Result<f64> {
     let (values, size) = (&sample.failures.values, sample.size());
@@ -15,7 +17,12 @@ pub(crate) fn q_statistic(
     if values.first() == values.last() {
         return Err(Error::TooFewValues);
     }
-    rescale(values, values[0], (sample.largest() - values[0]).recip(), &mut scaled.values);
+    let paper = match values[0] {
+        least if !logarithmic => Paper::linear(least, sample.largest() - least),
+        least if least > 0.0 => Paper::logarithmic(least, 0.0),
+        _ => return Err(Error::OutsideSupport),
+    };
+    paper.plot(values, &mut scaled.values);
     let variance = scaled.mean_and_variance().1 * size / (size - 1.0);
     let q = variance.sqrt() / dot(&scaled.values, coefficients);
     if q.is_finite() { Ok(q) } else { Err(Error::Numerical) }

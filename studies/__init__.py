@@ -1,0 +1,1 @@
+"""Long simulations: the shipped tables, and the figures of docs/validation.md."""
