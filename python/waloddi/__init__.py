@@ -1,0 +1,74 @@
+"""Which distribution do your fatigue, strength or life data support, and how sure can you be?
+
+Start with `analyze`. The names listed here are the whole public API; everything that starts with
+an underscore may change.
+"""
+
+from ._analysis.analysis import Analysis, analyze
+from ._analysis.candidate import Candidate
+from ._analysis.groups import GroupAnalysis, analyze_groups
+from ._batch import Batch, batch_fit, batch_test
+from ._core import version as __version__
+from ._critical import CriticalValues, critical_values
+from ._edf import edf_statistics, edf_test
+from ._errors import InputError, NotApplicableError
+from ._fit import Fit, fit
+from ._grid import likelihood_grid, likelihood_scan
+from ._homogeneity import homogeneity_test
+from ._loads import occurrences, prepare_loads
+from ._maxnor.listing import m_min, maxnor_listing
+from ._maxnor.runs import probability_above, runs_distribution
+from ._maxnor.search import max_runs, maxnor_test
+from ._moment_functions import moment_functions
+from ._power import power, sample_size
+from ._pvalue import TestResult
+from ._q import q_coefficients, q_decision_power, q_shape, q_test
+from ._random import random_sample
+from ._reading import read_sample
+from ._sample import Sample
+from ._shift import shift_scan
+from ._vote import moment_vote
+
+__all__ = [
+    "Analysis",
+    "Batch",
+    "Candidate",
+    "CriticalValues",
+    "Fit",
+    "GroupAnalysis",
+    "InputError",
+    "NotApplicableError",
+    "Sample",
+    "TestResult",
+    "__version__",
+    "analyze",
+    "analyze_groups",
+    "batch_fit",
+    "batch_test",
+    "critical_values",
+    "edf_statistics",
+    "edf_test",
+    "fit",
+    "homogeneity_test",
+    "likelihood_grid",
+    "likelihood_scan",
+    "m_min",
+    "max_runs",
+    "maxnor_listing",
+    "maxnor_test",
+    "moment_functions",
+    "moment_vote",
+    "occurrences",
+    "power",
+    "prepare_loads",
+    "probability_above",
+    "q_coefficients",
+    "q_decision_power",
+    "q_shape",
+    "q_test",
+    "random_sample",
+    "read_sample",
+    "runs_distribution",
+    "sample_size",
+    "shift_scan",
+]

@@ -37,7 +37,9 @@ class Bootstrap:
     refits: Floats
 
     @classmethod
-    def run(cls, fitted: Distribution, model: Model, source: Source, simulation: Simulation) -> Self:
+    def run(
+        cls, fitted: Distribution, model: Model, source: Source, simulation: Simulation
+    ) -> Self:
         job = Job(source, Estimates(model))
         rows = simulation.kept(job, simulation.replicates(job, _LADDER, _SECONDS))
         require_replicates(len(rows))
@@ -59,7 +61,12 @@ class Bootstrap:
         intervals = {}
         for parameter in self.fitted.family.parameters:
             if getattr(self.model, parameter.field) is None:
-                fields = (max(getattr(end, parameter.field), 5e-324) if parameter.positive or parameter.field == "scale" else getattr(end, parameter.field) for end in ends)
+                fields = (
+                    max(getattr(end, parameter.field), 5e-324)
+                    if parameter.positive or parameter.field == "scale"
+                    else getattr(end, parameter.field)
+                    for end in ends
+                )
                 low, high = sorted(map(parameter.from_core, fields))
                 intervals[parameter.name] = (low, high)
         return intervals
@@ -77,13 +84,17 @@ class Bootstrap:
         return float(self.fitted.at_variates(np.array(z - margin)))
 
     def _threshold_bound(self, z: float, confidence: float) -> float:
-        def quantile_and_width(origin: Floats, scale: Floats, spread: Floats) -> tuple[Floats, Floats]:
+        def quantile_and_width(
+            origin: Floats, scale: Floats, spread: Floats
+        ) -> tuple[Floats, Floats]:
             above = scale * np.exp(spread * z)
             return origin + above, above * spread
 
         estimate, width = quantile_and_width(*np.array(self.fitted.params))
         estimates, widths = quantile_and_width(*self.refits)
-        return float(estimate - width * _order_statistic((estimates - estimate) / widths, confidence))
+        return float(
+            estimate - width * _order_statistic((estimates - estimate) / widths, confidence)
+        )
 
     def _params_bound(self, confidence: float) -> Params:
         """A lower bound on each field, taken alone."""

@@ -1,7 +1,6 @@
 """Checks of arguments, each with a message that names the argument."""
 
 import math
-import numbers
 from collections.abc import Collection
 
 import numpy as np
@@ -18,9 +17,9 @@ def choice(name: str, value: object, allowed: Collection[str]) -> str:
 
 
 def number(name: str, value: object, *, positive: bool = False) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
         raise InputError(f"{name} must be a number, not {value!r}")
-    if not -math.inf < value < math.inf or abs(value) > _limits.MAGNITUDE:
+    if not abs(value if isinstance(value, int) else float(value)) <= _limits.MAGNITUDE:
         raise InputError(f"{name} must be finite and within ±{_limits.MAGNITUDE:g}, not {value}")
     if positive and value <= 0:
         raise InputError(f"{name} must be positive, not {value}")
@@ -28,10 +27,10 @@ def number(name: str, value: object, *, positive: bool = False) -> float:
 
 
 def whole(name: str, value: object, least: int, most: int) -> int:
-    if type(value) is not int and not number(name, value).is_integer():
+    exact = value if type(value) is int else number(name, value)
+    result = int(exact)
+    if result != exact:
         raise InputError(f"{name} must be a whole number, not {value}")
-    assert isinstance(value, numbers.Real | int)
-    result = math.trunc(value)
     if not least <= result <= most:
         raise InputError(f"{name} must be from {least:,} to {most:,}, not {result:,}")
     return result
@@ -52,7 +51,7 @@ def probabilities(name: str, values: object) -> Floats:
 
 def floats(name: str, values: object) -> Floats:
     """Real numbers of any shape as float64, without a copy if they already are."""
-    if isinstance(values, np.ma.MaskedArray) and np.ma.count_masked(values):
+    if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
         raise InputError(f"{name} cannot have masked entries")
     if isinstance(values, range) and len(values) > _limits.VALUES:
         raise InputError(f"{name} has {len(values):,} entries; the limit is {_limits.VALUES:,}")

@@ -3,6 +3,7 @@
 Critical values, power and batches are all built on this.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,7 +17,7 @@ from ._errors import InputError, NotApplicableError
 from ._families import EXPONENTIAL, Family, family_named
 from ._order_statistics import sigma_coefficients
 from ._pvalue import Calibration
-from ._reference import Reference, from_replicates, replicates_for_level, simulate_references
+from ._reference import Reference, from_replicates, simulate_references
 from ._sample import LEAST_SIZE
 from ._simulation import Job, Simulation
 from ._specs import Curves, Edf, Floats, Measure, Model, Params, Q, Quotients
@@ -68,7 +69,7 @@ class Design:
         cls,
         statistic: str,
         family: str,
-        n: int,
+        n: float,
         method: str = "mle",
         params: Mapping[str, float] | None = None,
     ) -> Self:
@@ -149,9 +150,13 @@ class Design:
         return None if simulation.n_resamples else table_reference(self.table_name, self.n)
 
 
-def references(designs: Sequence[Design], least_tail: float, simulation: Simulation) -> list[Reference]:
+def references(
+    designs: Sequence[Design], least_tail: float, simulation: Simulation
+) -> list[Reference]:
     """Each design's null, good down to `least_tail`. Those that can share a pass do."""
-    found = {d: t for d in designs if (t := d.table(simulation)) and t.floor <= least_tail * 1.000001}
+    found = {
+        d: t for d in designs if (t := d.table(simulation)) and t.floor <= least_tail * 1.000001
+    }
     missing = [design for design in dict.fromkeys(designs) if design not in found]
     passes: dict[object, list[Design]] = {}
     for design in missing:
@@ -167,7 +172,8 @@ def references(designs: Sequence[Design], least_tail: float, simulation: Simulat
 
 def _replicates(job: Job, least_tail: float, simulation: Simulation) -> int:
     if simulation.n_resamples is None:
-        wanted = replicates_for_level(least_tail) // 10 - 1
+        # Enough to leave at least ten beyond the level.
+        wanted = int(10 ** math.ceil(math.log10(10 / least_tail) - 1e-9)) - 1
         count = max(simulation.replicates(job, _LADDER, _SECONDS), wanted)
     else:
         count = simulation.n_resamples
@@ -215,7 +221,9 @@ def _column(column: int, rows: Floats) -> Floats:
 
 def least_pvalue(nulls: Sequence[Reference], sign: int, quotients: Floats) -> Floats:
     """The homogeneity statistic: the least p-value that any quotient has on its own."""
-    return np.asarray(np.min([null.tail(q, sign) for null, q in zip(nulls, quotients.T, strict=True)], axis=0))
+    return np.asarray(
+        np.min([null.tail(q, sign) for null, q in zip(nulls, quotients.T, strict=True)], axis=0)
+    )
 
 
 def joint_judge(nulls: Sequence[Reference], joint: Reference, sign: int) -> Judge:
@@ -223,10 +231,14 @@ def joint_judge(nulls: Sequence[Reference], joint: Reference, sign: int) -> Judg
     return Judge(partial(least_pvalue, nulls, sign), joint, -1, floor)
 
 
-def tabulated_quotients(design: Design, simulation: Simulation) -> tuple[list[Reference], Reference] | None:
+def tabulated_quotients(
+    design: Design, simulation: Simulation
+) -> tuple[list[Reference], Reference] | None:
     """The null of each quotient and that of their least p-value, if the tables have them."""
     joint = None if simulation.n_resamples else table_reference(design.joint_table_name, design.n)
-    nulls = [replace(design, depth=k + 1).table(simulation) for k in range(design.depth if joint else 0)]
+    nulls = [
+        replace(design, depth=k + 1).table(simulation) for k in range(design.depth if joint else 0)
+    ]
     return ([null for null in nulls if null], joint) if joint else None
 
 

@@ -95,7 +95,9 @@ FAMILIES = {
     for family in (
         Family("normal", "normal", _NORMAL, "norm"),
         Family("lognormal", "normal", _LOGNORMAL, "lognorm", True, twin="normal"),
-        Family("weibull", "smallest", _WEIBULL, "weibull_min", True, "gumbel_min", ("exponential",)),
+        Family(
+            "weibull", "smallest", _WEIBULL, "weibull_min", True, "gumbel_min", ("exponential",)
+        ),
         EXPONENTIAL,
         Family("gumbel_min", "smallest", (_LOCATION, _SCALE), "gumbel_l"),
         Family("gumbel_max", "largest", (_LOCATION, _SCALE), "gumbel_r", twin="gumbel_min"),

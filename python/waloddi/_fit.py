@@ -25,8 +25,10 @@ from ._specs import Estimates, Model, Observations, Params
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Status = Literal["ok", "no-maximum"]
+
 # By the core's route number: the fallback, and why it was needed.
-FALLBACKS = {
+_FALLBACKS = {
     1: (
         "maximum product of spacings",
         "the likelihood rises without limit as the location approaches the least failure",
@@ -58,7 +60,7 @@ class Fit(Result):
     method: str
     params: dict[str, float]
     loglik: float
-    status: Literal["ok", "no-maximum"]
+    status: Status
     reason: str | None
     fallback: str | None
     fixed: dict[str, float]
@@ -88,7 +90,7 @@ class Fit(Result):
         """The value by which a share `p` has failed: the B10 life for 0.1."""
         shares = _checks.floats("p", p)
         if not np.all((shares >= 0) & (shares <= 1)):
-            raise InputError(f"p must lie between 0 and 1, not {p}")
+            raise InputError(f"p must lie between 0 and 1, not {p!r}")
         return self._distribution.quantile(shares)[()]
 
     def to_scipy(self) -> Any:
@@ -157,12 +159,35 @@ def fit(
     try:
         row = measure_sample(Estimates(model, True), observations_for(sample, model), family)
     except NoMaximumError:
-        no_fit = ({}, math.nan, "no-maximum", _POINT_MASS, None)
-        return Fit(family, method, *no_fit, known, sample, model, None)
+        return Fit(
+            family,
+            method,
+            {},
+            math.nan,
+            "no-maximum",
+            _POINT_MASS,
+            None,
+            known,
+            sample,
+            model,
+            None,
+        )
     found = Distribution(kind, Params(*row[:3]))
-    fallback, reason = FALLBACKS.get(int(row[3]), (None, None))
-    outcome = (row[4], "no-maximum" if reason else "ok", reason, fallback)
-    return Fit(family, method, found.named | known, *outcome, known, sample, model, found)
+    fallback, why = _FALLBACKS.get(int(row[3]), (None, None))
+    status: Status = "no-maximum" if why else "ok"
+    return Fit(
+        family,
+        method,
+        found.named | known,
+        row[4],
+        status,
+        why,
+        fallback,
+        known,
+        sample,
+        model,
+        found,
+    )
 
 
 def observations_for(sample: Sample, model: Model) -> Observations:
@@ -184,7 +209,9 @@ def require_applicable(sample: Sample, family: Family, model: Model) -> None:
     require_support(sample, family, model)
     if model.method == "moments":
         sample._require_complete("the method of moments")
-    if model.has_free_threshold and (sample.n_failures < 3 or sample._has_ties or sample.is_grouped):
+    if model.has_free_threshold and (
+        sample.n_failures < 3 or sample._has_ties or sample.is_grouped
+    ):
         least = model.freedom + sample.is_grouped
         if distinct_values(sample) < max(2, least):
             kind = "occupied classes" if sample.is_grouped else "distinct failures"

@@ -1,7 +1,7 @@
 """Limits on input, checked before memory is spent. docs/limits.md lists them for users."""
 
 FILE_BYTES = 256 * 2**20
-WORKBOOK_CELLS = 20_000_000
+CELLS = 50_000_000
 VALUES = 10_000_000
 TOTAL_COUNT = 10**12
 MAGNITUDE = 1e300

@@ -60,7 +60,9 @@ def replicate_cost(source: Source, measure: Measure) -> float:
         case Classes(limits):
             return cost(measure, limits.size, censored=True) + 0.1 * limits.size
         case StopAtCount(failures) | StopAtTime(_, failures):
-            return cost(measure, failures) + (cost(measure, 2, censored=True) if failures < source.size else 0)
+            return cost(measure, failures) + (
+                cost(measure, 2, censored=True) if failures < source.size else 0
+            )
         case Withdrawals(times):
             origin, scale, spread = source.params
             reach = (times[-1] - origin) / scale

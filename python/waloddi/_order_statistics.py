@@ -29,7 +29,7 @@ def _densities(hazards: Floats, ranks: Floats, sizes: Floats | float) -> Floats:
 
 def _grid(size: int, deepest_rank: int) -> Floats:
     step = min(0.1, 0.5 / math.sqrt(deepest_rank))
-    return np.exp(np.arange(-28 - math.log(size), 3.9, step))
+    return np.asarray(np.exp(np.arange(-28 - math.log(size), 3.9, step)))
 
 
 def exact_coefficients(size: int) -> Floats:
@@ -43,11 +43,10 @@ def exact_coefficients(size: int) -> Floats:
     for i in range(size // 2):
         # The rest of the matrix mirrors this quarter.
         later = np.arange(i + 1, size - i)
-        row = _densities(hazards, later - float(i), size - 1 - i) @ products[i]
+        row = _densities(hazards, (later - i).astype(float), size - 1 - i) @ products[i]
         moments[i, later] = moments[later, i] = row
         moments[-1 - i, -1 - later] = moments[-1 - later, -1 - i] = row
-    solved = np.linalg.solve(moments - np.outer(means, means), means)
-    return _unbiased(solved, means)
+    return _unbiased(np.linalg.solve(moments - np.outer(means, means), means).astype(float), means)
 
 
 def _unbiased(coefficients: Floats, means: Floats) -> Floats:

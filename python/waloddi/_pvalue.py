@@ -63,8 +63,7 @@ class TestResult(Result):
     def _text(self, headline: str, *details: str) -> str:
         made = f"{self.source} of {self.n_resamples:,} replicates, seed {self.seed}"
         error = "" if self.pvalue_bound else f" ± {self.stderr:.2g}"
-        sign = "" if self.pvalue_bound else "= "
-        first = f"{headline}, p {sign}{pvalue_text(self)}{error} ({made})"
+        first = f"{headline}, {pvalue_phrase(self)}{error} ({made})"
         return "\n".join([first, *details, *(f"Note: {note}" for note in self.notes)])
 
 
@@ -72,6 +71,10 @@ def pvalue_text(test: TestResult) -> str:
     digits = f"{test.pvalue:.3f}" if 0.01 <= test.pvalue < 0.9995 else f"{test.pvalue:.4f}"
     digits = digits if test.pvalue >= 1e-4 * 0.99 else f"{test.pvalue:.1e}"
     return f"{test.pvalue_bound} {digits}" if test.pvalue_bound else digits
+
+
+def pvalue_phrase(test: TestResult) -> str:
+    return f"p {'' if test.pvalue_bound else '= '}{pvalue_text(test)}"
 
 
 def binomial_error(p: float, count: int) -> float:

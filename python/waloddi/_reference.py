@@ -1,6 +1,5 @@
 """The distribution of a statistic, known from a table row or from replicates."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ._pvalue import EQUAL_WITHIN, Calibration, binomial_error, require_replicates
+from ._pvalue import EQUAL_WITHIN, Calibration, require_replicates
 from ._simulation import Job, Simulation, measured
 from ._specs import Floats
 
@@ -45,7 +44,7 @@ class Reference(ABC):
         """The p-value in the upper tail (sign 1), the lower (-1) or both (0)."""
         if sign:
             return self.upper(x) if sign > 0 else self.lower(x)
-        return np.minimum(1.0, 2 * np.minimum(self.lower(x), self.upper(x)))
+        return np.asarray(np.minimum(1.0, 2 * np.minimum(self.lower(x), self.upper(x))))
 
     def bounds(self, pvalues: Floats, sign: int) -> NDArray[np.int8]:
         """-1 where a p-value is only an upper bound, 1 where only a lower bound, else 0."""
@@ -55,23 +54,26 @@ class Reference(ABC):
 
     def calibration(self, statistic: float, sign: int) -> Calibration:
         pvalues = self.tail(np.array([statistic]), sign)
-        pvalue, sides = float(pvalues[0]), 1 if sign else 2
+        pvalue = float(pvalues[0])
         bound = int(self.bounds(pvalues, sign)[0])
         return Calibration(
             pvalue=round(pvalue, 12) if bound else pvalue,
             pvalue_bound="<" if bound < 0 else ">" if bound else None,
-            stderr=sides * binomial_error(pvalue / sides, self.n_resamples),
+            stderr=float(self.pvalue_error(pvalues, sign)[0]),
             source=self.source,
             n_resamples=self.n_resamples,
             seed=self.seed,
             generator=self.generator,
         )
 
+    def pvalue_error(self, pvalues: Floats, sign: int) -> Floats:
+        return np.sqrt(pvalues * ((1 if sign else 2) - pvalues) / self.n_resamples)
+
     def quantile_error(self, p: Floats) -> Floats:
         """The standard error of a quantile, from the slope across a few errors of its level."""
         error = np.sqrt(p * (1 - p) / self.n_resamples)
         low, high = np.maximum(p - 4 * error, self.floor), np.minimum(p + 4 * error, 1 - self.floor)
-        return (self.quantile(high) - self.quantile(low)) / (high - low) * error
+        return np.asarray((self.quantile(high) - self.quantile(low)) / (high - low) * error)
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ class Knots(Reference):
 
     def _tail(self, x: Floats, sign: int) -> Floats:
         tail = 1 / (1 + np.exp(sign * np.interp(x, self.values, self.log_odds)))
-        return np.minimum(np.maximum(tail, self.floor), 1 - self.floor)
+        return np.asarray(np.minimum(np.maximum(tail, self.floor), 1 - self.floor))
 
     def quantile(self, p: Floats) -> Floats:
         with np.errstate(divide="ignore"):
@@ -132,7 +134,9 @@ def simulate_references(
     centres, widths = quantiles[:, 1:2], np.maximum((quantiles[:, 2:] - quantiles[:, :1]) / 2, 1e-9)
     counts = sum(simulation.chunks(job, count, partial(_binned, list(columns), centres, widths)))
     edges = centres + widths * np.sinh(np.linspace(-_BIN_REACH, _BIN_REACH, _BINS + 1))
-    return [_from_bins(*binned, simulation) for binned in zip(edges, np.asarray(counts), strict=True)]
+    return [
+        _from_bins(*binned, simulation) for binned in zip(edges, np.asarray(counts), strict=True)
+    ]
 
 
 def _columns(columns: list[int], rows: Floats) -> Floats:
@@ -151,8 +155,3 @@ def _from_bins(edges: Floats, counts: NDArray[np.int64], simulation: Simulation)
     log_odds = np.log((below[used] + 1) / (total - below[used] + 1))
     made = (total, simulation.seed, simulation.generator)
     return Knots("simulation", *made, 1 / (total + 1), edges[used], log_odds)
-
-
-def replicates_for_level(least_tail: float) -> int:
-    """A number of replicates that leaves about a hundred beyond the level."""
-    return 10 ** math.ceil(math.log10(100 / least_tail) - 1e-9)

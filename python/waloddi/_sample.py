@@ -31,6 +31,12 @@ class Sample:
     5 values, 1 runout (stopped at a fixed time), rounded to 10
     """
 
+    #: For a sample from `read_sample`: what was read, and each value's group if that was asked for.
+    source: str | None = None
+    groups: tuple[str, ...] | None = None
+    #: The empty cells or masked entries that were left out.
+    n_missing: int = 0
+
     def __init__(
         self,
         values: Any,
@@ -46,15 +52,16 @@ class Sample:
             values, censored = _from_scipy(values)
         label = getattr(values, "name", None) if name is None else name
         self.name = str(label) if isinstance(label, str | int) and label != "" else None
-        self.source: str | None = None
-        self.n_missing = 0
         self._resolution = _checked_resolution(resolution)
         self._store(values, censored, counts)
         self._observations = self._sorted()
         failures, runouts, _ = self._observations
         self.n_failures, self.n_runouts = failures.total(), runouts.total()
         self._check_size()
-        if failures.values[0] == failures.values[-1] and (runouts.values == failures.values[0]).all():
+        if (
+            failures.values[0] == failures.values[-1]
+            and (runouts.values == failures.values[0]).all()
+        ):
             raise InputError(f"the sample is constant: every value is {failures.values[0]:g}")
 
     @classmethod
@@ -78,7 +85,7 @@ class Sample:
                 f"{limits[place - 1]:g}"
             )
         sample = cls.__new__(cls)
-        sample.name, sample.source, sample.n_missing, sample._resolution = name, None, 0, None
+        sample.name, sample._resolution = name, None
         sample._values, sample._censored, sample._counts = limits, np.isinf(limits), weights
         sample._observations = Observations(classes=Rows(limits, weights))
         sample.n_runouts = int(weights[-1]) if is_open else 0
@@ -116,7 +123,7 @@ class Sample:
     @property
     def values(self) -> Floats:
         """A copy of the values (or upper class limits), in the order given."""
-        return self._values.copy()
+        return np.array(self._values)
 
     @property
     def censored(self) -> NDArray[np.bool_]:
@@ -171,7 +178,9 @@ class Sample:
     def _least(self) -> float:
         """The least failure, or the upper limit of the first occupied class."""
         failures, _, classes = self._observations
-        return float(classes.values[classes.counts > 0][0] if self.is_grouped else failures.values[0])
+        return float(
+            classes.values[classes.counts > 0][0] if self.is_grouped else failures.values[0]
+        )
 
     def _one_row_each(self) -> Observations:
         """The observations with a row for every failure, as methods that use ranks need."""
@@ -242,9 +251,10 @@ def _from_scipy(data: Any) -> tuple[Floats, NDArray[np.bool_]]:
     return values, np.arange(values.size) >= len(data._uncensored)
 
 
-def _checked_resolution(resolution: object) -> float | str | None:
+def _checked_resolution(resolution: object) -> float | Literal["auto"] | None:
     if isinstance(resolution, str):
-        return _checks.choice("resolution", resolution, ["auto"])
+        _checks.choice("resolution", resolution, ["auto"])
+        return "auto"
     if resolution is None or resolution == 0:
         return None
     return _checks.number("resolution", resolution, positive=True)

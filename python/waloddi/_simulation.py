@@ -19,7 +19,9 @@ from ._specs import Floats, Measure, Source, Values
 
 GENERATORS = ("marsaglia-bray", "xoshiro")
 
-Seed: TypeAlias = "int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
+Seed: TypeAlias = (
+    "int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
+)
 Reduced = TypeVar("Reduced")
 
 _CHUNK_MICROSECONDS = 200_000
@@ -97,6 +99,17 @@ class Simulation:
         """The same options with an independent stream."""
         return replace(self, seed=(self.seed + number * 0x9E3779B97F4A7C15) % 2**64)
 
+    def as_options(self) -> Options:
+        """The keywords that give a public function this simulation."""
+        return Options(
+            n_resamples=self.n_resamples,
+            rng=self.seed,
+            generator=self.generator,
+            workers=self.workers,
+            executor=self.executor,
+            progress=self.progress,
+        )
+
     def replicates(self, job: Job, ladder: tuple[int, ...], seconds: float) -> int:
         """The caller's number, or the first of `ladder` that costs at most about `seconds`."""
         affordable = (count for count in ladder if count * job.cost <= seconds * 1e6)
@@ -125,7 +138,11 @@ class Simulation:
             (job, (self.generator, self.seed, first, block), size, workers, reduce)
             for first, block, size in _cut(job, count, workers, remote, growing)
         )
-        results = _in_order(self.executor, tasks) if self.executor is not None else (_run(*t) for t in tasks)
+        results = (
+            _in_order(self.executor, tasks)
+            if self.executor is not None
+            else (_run(*t) for t in tasks)
+        )
         with closing(results), progress_bar(count, self.progress) as advance:
             for size, result in results:
                 advance(size)

@@ -107,7 +107,7 @@ def _steadying(name: str, n: float) -> tuple[float, float]:
 
 
 def _monotone_cubic(x: Floats, y: Floats, at: float) -> Floats:
-    """Cubic Hermite interpolation of each column, with slopes limited so that it cannot overshoot."""
+    """Cubic Hermite interpolation of each column, with slopes limited against overshoot."""
     steps = np.diff(x)
     chords = np.diff(y, axis=0) / steps[:, None]
     slopes = np.gradient(y, x, axis=0, edge_order=2)

@@ -226,7 +226,8 @@ impl Rounding {
         }
         snap(&mut failures.values, self.origin, self.step);
         // No reading can be at the threshold, so these go to the middle of what their class leaves.
-        if let Some(threshold) = threshold {
+        // Set moments have moved the threshold, and serve statistics that do not need it.
+        if let Some(threshold) = threshold.filter(|_| self.moments.is_none()) {
             let impossible = |x: &&mut f64| **x <= threshold + 1e-9 * self.step;
             for x in failures.values.iter_mut().take_while(impossible) {
                 *x = threshold + (0.5 * (*x - threshold) + 0.25 * self.step).max(1e-9 * self.step);

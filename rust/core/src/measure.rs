@@ -95,7 +95,8 @@ impl<'a> Gauge<'a> {
                 row.copy_from_slice(&[least, most, params.origin, params.scale, params.spread]);
             }
             Measure::Q(coefficients, logarithmic) => {
-                row[0] = q_statistic(sample, coefficients, *logarithmic, &mut self.plotted.failures)?;
+                row[0] =
+                    q_statistic(sample, coefficients, *logarithmic, &mut self.plotted.failures)?;
             }
             Measure::Homogeneity { location, .. } => {
                 shape_quotients(sample, *location, &mut self.plotted, row)?;

@@ -3,6 +3,7 @@
 //! Every family becomes a set of lines y = a + b·t on probability paper; a free threshold bends
 //! the y axis and adds a third dimension. This module sets that problem up, `search` solves it.
 
+mod ceiling;
 mod chain;
 mod listing;
 mod region;
@@ -75,8 +76,11 @@ impl Searcher {
     ) -> Result<Found> {
         self.points.update(sample, &curves.ranks, curves.model.form, curves.positions)?;
         let (axes, slab, lines) = self.lay_out(curves)?;
+        let bend = if let Axes::Bent(bend) = &axes { Some(bend) } else { None };
+        let ceiling = bend.and_then(|bend| ceiling::ceiling(&self.chain, bend, slab, runtime));
         let search = Search {
-            bend: if let Axes::Bent(bend) = &axes { Some(bend) } else { None },
+            bend,
+            ceiling: ceiling.unwrap_or(self.chain.len as u32),
             noise: lines.noise,
             widest_t: self.chain.widest_t(),
             runtime,
@@ -99,7 +103,7 @@ impl Searcher {
         if !(params.origin.is_finite() && params.scale.is_normal()) {
             return Err(Error::Numerical);
         }
-        Ok(Found { runs, upper_bound: upper_bound.min(self.chain.len as u32), params })
+        Ok(Found { runs, upper_bound, params })
     }
 
     /// Plots the points into the chain.

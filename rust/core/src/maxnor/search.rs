@@ -39,8 +39,12 @@ struct Place {
 }
 
 impl Place {
-    fn score(self, crossings: u32) -> u64 {
-        u64::from(self.settled + crossings + 1) << 32 | u64::from(!self.order)
+    fn runs(self, crossings: u32) -> u32 {
+        self.settled + crossings + 1
+    }
+
+    fn score(self, runs: u32) -> u64 {
+        u64::from(runs) << 32 | u64::from(!self.order)
     }
 
     fn child(self, second: bool) -> Place {
@@ -73,6 +77,8 @@ pub(super) struct Spare {
 
 pub(super) struct Search<'a> {
     pub bend: Option<&'a Bend>,
+    /// The most runs that any curve can have.
+    pub ceiling: u32,
     pub noise: f64,
     pub widest_t: f64,
     pub runtime: &'a Runtime,
@@ -130,7 +136,7 @@ impl Search<'_> {
     /// Marks the chain, and keeps the cell's central line if it is the best so far.
     fn assess(&self, chain: &View, cell: &Cell, place: Place, marks: &mut Marks) {
         mark(chain, cell, marks);
-        let score = place.score(marks.crossings);
+        let score = place.score(place.runs(marks.crossings));
         if score > self.best.score.load(Relaxed) && chain.is_clear_of(cell, self.margin(cell)) {
             let mut best = self.best.cell.lock().unwrap_or_else(PoisonError::into_inner);
             if self.best.score.fetch_max(score, Relaxed) < score {
@@ -157,11 +163,12 @@ impl Search<'_> {
         marks: &Marks,
         spare: &mut Spare,
     ) {
-        if place.score(marks.bound) <= self.best.score.load(Relaxed) {
+        let most_runs = place.runs(marks.bound).min(self.ceiling);
+        if place.score(most_runs) <= self.best.score.load(Relaxed) {
             return;
         }
         if !self.may_continue(parent.len as u64 + CELL_WORK, spare) {
-            self.best.abandoned.fetch_max(place.settled + marks.bound + 1, Relaxed);
+            self.best.abandoned.fetch_max(most_runs, Relaxed);
             return;
         }
         let mut frame = spare.frames.pop().unwrap_or_default();
@@ -170,7 +177,6 @@ impl Search<'_> {
         place.settled += narrowed.settled;
         let reach = [cell.height.radius, narrowed.slope_reach, narrowed.slab_reach];
         if let Some(halves) = self.split(chain.view(), cell, reach, middle) {
-            let place_of = |second| place.child(second);
             for ((chain, cell), marks) in halves.iter().zip(halves_marks.iter_mut()) {
                 self.assess(chain, cell, place, marks);
             }
@@ -179,7 +185,7 @@ impl Search<'_> {
             let visit = |second: bool, spare: &mut Spare| {
                 let half = first ^ usize::from(second);
                 let (chain, cell) = &halves[half];
-                self.explore(chain, cell, place_of(second), &halves_marks[half], spare);
+                self.explore(chain, cell, place.child(second), &halves_marks[half], spare);
             };
             if self.runtime.threaded() && place.depth < SHARED_LEVELS && chain.len >= SHARED_CHAIN {
                 self.visit_both(visit, spare);

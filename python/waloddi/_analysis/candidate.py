@@ -1,0 +1,156 @@
+"""Everything that is found out about one family."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from .._edf import EdfTest, edf_tests
+from .._errors import NotApplicableError
+from .._fit import Fit, allowing_for_rounding, bootstrap, fit
+from .._maxnor.problem import Problem
+from .._maxnor.search import runs_test
+from .._measuring import replicate_cost
+from .._observing import source_like
+from .._pvalue import TestResult
+from .._q import q_test
+from .._result import Result
+from .._sample import Sample
+from .._simulation import Simulation
+from .._specs import Edf
+
+EVIDENCE = {
+    "ks": "D",
+    "cvm": "W²",
+    "ad-symmetrical-ranks": "A² by ranks",
+    "maxnor": "MAXNOR",
+    "q": "Q",
+}
+
+# Microseconds per replicate beyond which a side test, or an unasked family, is skipped.
+_SLOW_EVIDENCE = 5_000
+_SLOW_FAMILY = 50_000
+_CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class DesignValue(Result):
+    """The value by which a `share` has failed, and its lower 95% confidence bound."""
+
+    share: float
+    estimate: float
+    lower_bound: float
+
+
+@dataclass(frozen=True)
+class Candidate(Result):
+    """One family in an analysis.
+
+    Attributes:
+        verdict: By `test` alone, which is Anderson-Darling with maximum likelihood. If there is
+            no test, `reason` says why.
+        bic: -2 log-likelihood + (parameters) ln(failures); the least is best.
+        evidence: The other tests by name, and `skipped` those that were not run, with the reason.
+        b10, b1, intervals: The design values and 95% intervals, for an accepted family.
+    """
+
+    family: str
+    verdict: Literal["accepted", "rejected", "not applicable", "not tested"]
+    reason: str | None = None
+    params: dict[str, float] = field(default_factory=dict)
+    pvalue: float | None = None
+    bic: float | None = None
+    b10: DesignValue | None = None
+    b1: DesignValue | None = None
+    intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
+    fit: Fit | None = None
+    test: EdfTest | None = None
+    evidence: dict[str, TestResult] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def accepted(self) -> bool:
+        return self.verdict == "accepted"
+
+    def __str__(self) -> str:
+        return f"{self.family}: {self.verdict}\n{self.test or self.reason}"
+
+
+@contextmanager
+def skipping(name: str, skipped: dict[str, str]) -> Iterator[None]:
+    try:
+        yield
+    except NotApplicableError as error:
+        skipped[name] = str(error)
+
+
+def judge(
+    sample: Sample, family: str, alpha: float, simulation: Simulation, asked: bool
+) -> Candidate:
+    """The fit, the verdict and the score. A family that was not `asked` for may be too slow."""
+    try:
+        fitted = fit(sample, family)
+    except NotApplicableError as error:
+        return Candidate(family, "not applicable", str(error))
+    if not fitted.params:
+        return Candidate(family, "not applicable", f"{family}: {fitted.reason}", fit=fitted)
+    try:
+        if not asked and _cost(allowing_for_rounding(fitted)) > _SLOW_FAMILY:
+            raise NotApplicableError("its test is slow at this size; name the family to run it")
+        test, ks, cvm = edf_tests(fitted, ["ad", "ks", "cvm"], simulation, round(10 / alpha) - 1)
+    except NotApplicableError as error:
+        return Candidate(family, "not tested", str(error), fitted.params, fit=fitted)
+    return Candidate(
+        family,
+        "rejected" if test.pvalue <= alpha else "accepted",
+        params=fitted.params,
+        pvalue=test.pvalue,
+        bic=-2 * test.fit.loglik + fitted._model.freedom * math.log(max(sample.n_failures, 3)),
+        fit=fitted,
+        test=test,
+        evidence={"ks": ks, "cvm": cvm},
+    )
+
+
+def _cost(fitted: Fit) -> float:
+    return replicate_cost(source_like(fitted.sample, fitted._distribution), Edf(fitted._model))
+
+
+def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
+    """Adds the other tests and, for an accepted family, the design values."""
+    if candidate.fit is None or candidate.test is None:
+        return candidate
+    sample, family = candidate.fit.sample, candidate.family
+    evidence, skipped = dict(candidate.evidence), dict[str, str]()
+    with skipping("ad-symmetrical-ranks", skipped):
+        by_ranks = fit(sample, family, method="symmetrical-ranks")
+        evidence["ad-symmetrical-ranks"] = edf_tests(by_ranks, ["ad"], simulation)[0]
+    with skipping("maxnor", skipped):
+        # The search must be allowed the location that the likelihood chose.
+        least = min(0.0, candidate.params.get("location", 0.0), 2 * sample._least())
+        problem = Problem.of(sample, family, {"min_location": least})
+        evidence["maxnor"] = runs_test(problem, simulation, _SLOW_EVIDENCE)
+    if family in ("normal", "lognormal", "exponential"):
+        with skipping("q", skipped):
+            if sample.n > 100 * _SLOW_EVIDENCE:
+                raise NotApplicableError("it is slow at this size; run q_test")
+            evidence["q"] = q_test(sample, family, **simulation.as_options())
+    candidate = replace(candidate, evidence=evidence, skipped=skipped)
+    if candidate.accepted:
+        with skipping("design values", skipped):
+            return (
+                _with_design_values(candidate, candidate.test.fit, simulation)
+                if candidate.test
+                else candidate
+            )
+    return candidate
+
+
+def _with_design_values(candidate: Candidate, fitted: Fit, simulation: Simulation) -> Candidate:
+    refits, shares = bootstrap(fitted, simulation), np.array([0.1, 0.01])
+    columns = np.array([shares, fitted.quantile(shares), refits.lower_bounds(shares, _CONFIDENCE)])
+    b10, b1 = (DesignValue(*row) for row in columns.T.tolist())
+    return replace(candidate, b10=b10, b1=b1, intervals=refits.intervals(_CONFIDENCE))

@@ -1,0 +1,174 @@
+"""One analysis for each group of a sample, and the vote pooled over them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Unpack
+
+from .. import _limits
+from .._errors import InputError, NotApplicableError
+from .._output import PathLike, csv_text, write_atomically
+from .._progress import progress_bar
+from .._result import Result, figure, table_text
+from .._sample import Data, Sample, as_sample
+from .._simulation import Options, Simulation
+from .._vote import MomentVote, moment_vote, require_voter
+from . import layout
+from .analysis import Analysis, analysis_of, checked_alpha, checked_families
+
+
+@dataclass(frozen=True)
+class GroupAnalysis(Result):
+    """The result of `analyze_groups`.
+
+    Attributes:
+        groups: The analysis of each group that could be analysed, and `errors` the reason for
+            each that could not.
+        vote: Pooled over the `voters`, the groups that are complete and large enough.
+    """
+
+    groups: dict[str, Analysis]
+    errors: dict[str, str]
+    vote: MomentVote | None
+    voters: tuple[str, ...]
+    sample: Sample | None
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """One summary row per group, for a DataFrame."""
+        rows = [{"group": name, **a.summary(), "error": None} for name, a in self.groups.items()]
+        blank = dict.fromkeys(layout.SUMMARY_COLUMNS)
+        return rows + [{"group": name, **blank, "error": why} for name, why in self.errors.items()]
+
+    def to_csv(self, path: PathLike) -> None:
+        """Writes the summary rows. A name that looks like a formula gets a leading apostrophe."""
+        write_atomically(path, "\ufeff" + csv_text(self.to_rows()))
+
+    def to_html(self, path: PathLike | None = None) -> str:
+        """One self-contained page. It is also written to `path`, if given."""
+        from .._report import groups_page, published
+
+        return published(groups_page(self), path)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws the groups on the three moment templates."""
+        if self.vote is None:
+            raise NotApplicableError("no group is complete and large enough for the templates")
+        return self.vote.plot(ax)
+
+    def _cells(self) -> layout.Cells:
+        heading = [
+            "group",
+            "n",
+            "runouts",
+            "best",
+            "p",
+            "B10",
+            "B10 lower",
+            "B1",
+            "B1 lower",
+            "cannot be told from",
+            "mixed",
+        ]
+        rows = [[name, *map(_cell, a.summary().values())] for name, a in self.groups.items()]
+        return [heading, *rows]
+
+    def _remarks(self) -> list[str]:
+        lines = [f"Group {name} was not analysed: {why}." for name, why in self.errors.items()]
+        for name, analysis in self.groups.items():
+            lines += [] if analysis.best else [f"Group {name}: {analysis.conclusion}"]
+            lines += [f"Group {name}: {warning}" for warning in analysis.warnings]
+        if self.vote is None:
+            return [
+                *lines,
+                "There is no pooled vote: it needs complete groups of at least 4 values.",
+            ]
+        pooled = f"{len(self.voters)} of {len(self.groups) + len(self.errors)} groups"
+        return [f"Lokensgard's vote, pooled over {pooled}: {self.vote._summary}.", *lines]
+
+    def __str__(self) -> str:
+        parts = [layout.wrapped([str(self.sample)])] if self.sample else []
+        return "\n\n".join(
+            [*parts, table_text(self._cells()), layout.wrapped(self._remarks(), "- ")]
+        )
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "maybe" if value else "no sign"
+    return (
+        figure(value, 4) if isinstance(value, float) else "-" if value in (None, "") else str(value)
+    )
+
+
+def analyze_groups(
+    data: Data | Mapping[Any, Data],
+    by: Any = None,
+    *,
+    families: Sequence[str] | None = None,
+    alpha: float = 0.05,
+    **options: Unpack[Options],
+) -> GroupAnalysis:
+    """Runs `analyze` on each group. A group that cannot be analysed does not stop the others.
+
+    Args:
+        data: A dictionary of samples; or one sample, with a label for each value in `by`; or
+            what `read_sample(path, group=...)` returned.
+    """
+    simulation, chosen, level = (
+        Simulation.of(options),
+        checked_families(families),
+        checked_alpha(alpha),
+    )
+    if isinstance(data, Mapping):
+        whole, parts = None, _named(data, by)
+    else:
+        whole = as_sample(data)
+        parts = _split(whole, by)
+    if not 0 < len(parts) <= _limits.GROUPS:
+        raise InputError(
+            f"there are {len(parts):,} groups; from 1 to {_limits.GROUPS:,} are allowed"
+        )
+    groups, errors, voters = {}, {}, {}
+    with progress_bar(len(parts), simulation.progress, "groups") as advance:
+        for name, make_sample in parts.items():
+            advance(1)
+            try:
+                sample = make_sample()
+            except InputError as error:
+                errors[name] = str(error)
+                continue
+            groups[name] = analysis_of(sample, chosen, level, replace(simulation, progress=False))
+            with suppress(NotApplicableError):
+                voters[name] = require_voter(sample)
+    return GroupAnalysis(
+        groups, errors, moment_vote(voters) if voters else None, tuple(voters), whole
+    )
+
+
+def _named(samples: Mapping[Any, Data], by: Any) -> Mapping[str, Callable[[], Sample]]:
+    parts = {str(name): partial(as_sample, sample) for name, sample in samples.items()}
+    if by is not None or len(parts) < len(samples):
+        raise InputError("a dictionary of samples takes no `by`, and its names must differ as text")
+    return parts
+
+
+def _split(sample: Sample, by: Any) -> Mapping[str, Callable[[], Sample]]:
+    """What makes each group's `Sample`, in the order that the groups first appear."""
+    labels, values = sample.groups if by is None else by, sample.values
+    if labels is None or isinstance(labels, str) or len(labels) != values.size or sample.is_grouped:
+        raise InputError(f"by must hold one group label for each of the {values.size:,} values")
+    places: dict[str, list[int]] = {}
+    for place, label in enumerate(labels):
+        if label is None or str(label) in ("nan", "<NA>"):
+            raise InputError(f"by[{place}] names no group")
+        places.setdefault(str(label), []).append(place)
+    # A small group may have no ties of its own, though it was read off the same instrument.
+    resolution = sample.resolution or sample._resolution
+    censored, counts = sample.censored, sample.counts
+    return {
+        name: partial(
+            Sample, values[rows], censored[rows], counts[rows], resolution, name=sample.name
+        )
+        for name, rows in places.items()
+    }

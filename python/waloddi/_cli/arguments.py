@@ -1,0 +1,233 @@
+"""The command line's options."""
+
+import argparse
+from typing import Any, NoReturn
+
+from .. import _core
+from .._design import STATISTICS
+from .._errors import InputError
+from .._families import FAMILIES, METHODS
+from .._simulation import GENERATORS
+from . import commands
+
+DEFAULT_SEED = 1939
+_FAMILY_HELP = f"one of {', '.join(FAMILIES)}"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        # An abbreviation would stop working when a later option shares its start.
+        super().__init__(allow_abbrev=False, **keywords)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def names(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def numbers(text: str) -> list[float]:
+    return [float(part) for part in names(text)]
+
+
+def assignments(text: str) -> list[tuple[str, float]]:
+    return [
+        (name.strip(), float(value)) for name, value in (part.split("=") for part in names(text))
+    ]
+
+
+def resolution(text: str) -> float | str | None:
+    return text if text == "auto" else None if text == "none" else float(text)
+
+
+def _add_list(parser: Any, *flags: str, **keywords: Any) -> None:
+    """An option whose items are separated by commas, and which may be repeated."""
+    parser.add_argument(*flags, action=_Extend, **keywords)
+
+
+class _Extend(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        so_far = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if so_far is self.default else so_far + values)
+
+
+def _add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="text, a workbook or .npy; - for standard input")
+    group = parser.add_argument_group(
+        "reading (columns and sheets go by name, or by number from 1)"
+    )
+    group.add_argument("--column", help="the values")
+    group.add_argument("--censored", metavar="COLUMN", help="1 or yes marks a runout")
+    group.add_argument("--failed", metavar="COLUMN", help="1 or yes marks a failure")
+    group.add_argument("--counts", metavar="COLUMN", help="items per row")
+    group.add_argument("--ignore", metavar="COLUMN", action="append", default=[], help="pass over")
+    group.add_argument("--sheet")
+    group.add_argument("--delimiter", help="a character, tab, space or none")
+    group.add_argument("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+    group.add_argument("--encoding")
+    group.add_argument("--header-line", type=int, metavar="LINE", help="0 if there is no header")
+    group.add_argument(
+        "--resolution", type=resolution, default="auto", help="the rounding step, auto or none"
+    )
+
+
+def _add_common(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+    group = parser.add_argument_group("simulation")
+    group.add_argument("--seed", type=int, default=DEFAULT_SEED, help="default %(default)s")
+    group.add_argument(
+        "--n-resamples",
+        type=float,
+        metavar="B",
+        help="simulate this many, even where there is a table",
+    )
+    group.add_argument("--generator", choices=GENERATORS, default=GENERATORS[0])
+    group.add_argument("--workers", type=int, help="threads; default all cores")
+    group.add_argument(
+        "--progress", action=argparse.BooleanOptionalAction, help="default: in a terminal"
+    )
+
+
+def _add_analyze(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser)
+    _add_list(
+        parser, "--families", type=names, metavar="A,B", help=f"default: {', '.join(FAMILIES)}"
+    )
+    parser.add_argument(
+        "--alpha", type=float, default=0.05, help="the significance level; default 0.05"
+    )
+    parser.add_argument("--by", metavar="COLUMN", help="analyse each group of this column")
+    parser.add_argument("--html", metavar="OUT", help="write a self-contained report")
+    parser.add_argument("--csv", metavar="OUT", help="with --by, write the summary rows")
+
+
+def _add_one_family(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser)
+    parser.add_argument("--family", default="weibull", help=f"{_FAMILY_HELP}; default weibull")
+    _add_list(
+        parser,
+        "--fixed",
+        type=assignments,
+        default=[],
+        metavar="NAME=VALUE",
+        help="a known parameter",
+    )
+    parser.add_argument("--plot", metavar="OUT", help="write a .png, .svg or .pdf")
+
+
+def _add_fit(parser: argparse.ArgumentParser) -> None:
+    _add_one_family(parser)
+    parser.add_argument("--method", choices=METHODS, default="mle")
+
+
+def _add_maxnor(parser: argparse.ArgumentParser) -> None:
+    _add_one_family(parser)
+    parser.add_argument(
+        "--min-location", type=float, default=0.0, help="for three parameters; default 0"
+    )
+    _add_list(parser, "--ranks", type=numbers, metavar="I,J", help="plot only these ranks")
+    parser.add_argument(
+        "--n-total", type=int, metavar="N", help="the file holds just those ranks, out of N"
+    )
+    parser.add_argument("--positions", choices=("exact", "benard"), default="exact")
+    parser.add_argument("--transform", choices=("log", "log10"), help="search log(x - SHIFT)")
+    parser.add_argument("--shift", type=float, default=0.0)
+    parser.add_argument("--work-limit", type=float, help="point evaluations before giving bounds")
+    parser.add_argument(
+        "--listing", action="store_true", help="list the combinations that reach MAXNOR"
+    )
+    parser.add_argument(
+        "--m-min", type=int, metavar="RUNS", help="least squares with at least RUNS runs"
+    )
+
+
+def _add_design(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--family", default="weibull", help=f"{_FAMILY_HELP}; default weibull")
+    _add_list(parser, "--alpha", type=numbers, default=[0.05], metavar="A,B", help="default 0.05")
+    parser.add_argument("--method", choices=METHODS, default="mle")
+
+
+def _add_critical_values(parser: argparse.ArgumentParser) -> None:
+    _add_list(
+        parser,
+        "--statistic",
+        type=names,
+        default=["ad"],
+        help=f"some of {', '.join(STATISTICS)}; default ad",
+    )
+    _add_list(parser, "--n", type=numbers, required=True, metavar="N,M", help="sample sizes")
+    _add_design(parser)
+    _add_list(
+        parser,
+        "--params",
+        type=assignments,
+        default=[],
+        metavar="NAME=VALUE",
+        help="the shape, where the null needs it",
+    )
+    parser.add_argument("--depth", type=int, default=1, help="which homogeneity quotient")
+    parser.add_argument("--output", metavar="OUT", help="save the table as .csv or .json")
+
+
+def _add_power(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--statistic", choices=STATISTICS, default="ad")
+    parser.add_argument(
+        "--alternative", required=True, metavar="FAMILY", help="where the samples come from"
+    )
+    parser.add_argument("--cv", type=float, help="the alternative's coefficient of variation")
+    _add_list(
+        parser,
+        "--params",
+        type=assignments,
+        default=[],
+        metavar="NAME=VALUE",
+        help="or its parameters",
+    )
+    _add_list(
+        parser,
+        "--null-params",
+        type=assignments,
+        default=[],
+        metavar="NAME=VALUE",
+        help="the shape, where the null needs it",
+    )
+    goal = parser.add_mutually_exclusive_group(required=True)
+    _add_list(goal, "--n", type=numbers, metavar="N,M", help="sample sizes")
+    goal.add_argument(
+        "--target", type=float, metavar="POWER", help="find the size that gives this power"
+    )
+    _add_design(parser)
+    parser.add_argument("--plot", metavar="OUT", help="write a .png, .svg or .pdf")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="waloddi",
+        description="Which distribution do the data support, and how sure can you be?",
+    )
+    top.add_argument(
+        "--version",
+        action="version",
+        version=f"waloddi {_core.version} ({_core.instruction_set()})",
+    )
+    subparsers = top.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary, add_options, run in (
+        ("analyze", "test and rank every family", _add_analyze, commands.analyze),
+        ("fit", "estimate one family's parameters", _add_fit, commands.fit),
+        ("maxnor", "apply Weibull's runs criterion", _add_maxnor, commands.maxnor),
+        (
+            "critical-values",
+            "tabulate a test's critical values",
+            _add_critical_values,
+            commands.critical_values,
+        ),
+        ("power", "find a test's power, or the sample size for one", _add_power, commands.power),
+    ):
+        command = subparsers.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        )
+        add_options(command)
+        _add_common(command)
+        command.set_defaults(run=run)
+    return top

@@ -1,0 +1,1 @@
+"""Weibull's MAXNOR criterion: the search, its test, and the report's programs."""

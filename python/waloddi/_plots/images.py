@@ -1,0 +1,25 @@
+"""Plots as image files, drawn without a window."""
+
+import io
+import warnings
+from collections.abc import Callable
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Without a date, one input gives one file.
+_UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+def image(
+    draw: Callable[[Axes], object], kind: str, inches: tuple[float, float] = (7, 4.5)
+) -> bytes:
+    """The plot that `draw` makes, as "png", "svg" or "pdf"."""
+    figure, out = Figure(inches, layout="constrained"), io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "waloddi"}), warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes; the page's text still has it.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        draw(figure.add_subplot())
+        figure.savefig(out, format=kind, dpi=150, metadata=_UNDATED[kind])
+    return out.getvalue()

@@ -1,0 +1,42 @@
+"""The MAXNOR report's picture."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._distribution import variates
+from .._maxnor.search import MaxRuns
+from . import INK
+from .axes import mark_percentages
+
+_MOST_MARKERS = 3000
+
+
+def deviations(ax: Axes, found: MaxRuns) -> None:
+    family, curve = found._curve.family, found._curve
+    z = variates(family.form, found._problem.points.hazards)
+    gaps, what = found.deviations, "value"
+    if family.logarithmic and not family.has_threshold and found.values[0] > 0:
+        gaps, what = np.log(found.values / curve.at_variates(z)), "ln(value)"
+    above = gaps > 0
+    changes = np.flatnonzero(above[1:] != above[:-1])
+    borders = np.concatenate([z[:1], (z[changes] + z[changes + 1]) / 2, z[-1:]])
+    runs = np.column_stack([borders[:-1], np.diff(borders)])[0 if above[0] else 1 :: 2]
+    ax.broken_barh(
+        runs.tolist(),
+        (0, 1),
+        transform=ax.get_xaxis_transform(),
+        color="#0072B2",
+        alpha=0.12,
+        linewidth=0,
+        label="runs above",
+    )
+    ax.axhline(0, color=INK, linewidth=1)
+    ax.plot(z, gaps, color="#999999", linewidth=0.7)
+    if gaps.size <= _MOST_MARKERS:
+        size = 5 if gaps.size <= 100 else 2
+        ax.plot(z[above], gaps[above], "^", color="#0072B2", markersize=size, label="above")
+        ax.plot(z[~above], gaps[~above], "v", color="#D55E00", markersize=size, label="below")
+    mark_percentages(ax.xaxis, family.form, z)
+    ax.set(xlabel="median rank, %", ylabel=f"{what} less the MAXNOR curve")
+    ax.set_title(found._headline, fontsize="medium", wrap=True)
+    ax.legend(fontsize="small")

@@ -1,0 +1,237 @@
+"""Weibull's Q test, its decision power, and Q as an estimator of the shape."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Unpack
+
+import numpy as np
+
+from . import _checks, _limits
+from ._design import TAILS, Design
+from ._distribution import Distribution
+from ._errors import InputError
+from ._families import family_named
+from ._fit import require_support
+from ._measuring import measure_sample
+from ._observing import rounding_of, rounding_shows, tie_notes, with_own_moments
+from ._order_statistics import sigma_coefficients
+from ._pvalue import TestResult, both_tails, count_pvalues
+from ._reference import Replicates, from_replicates
+from ._result import Result
+from ._sample import LEAST_SIZE, Data, Sample, as_sample
+from ._simulation import Job, Options, Simulation
+from ._specs import Floats, Params
+
+# 1 / shape, as in the report, from nearly the Gumbel limit to a very long tail.
+_SPREADS = np.geomspace(0.02, 4, 36)
+
+
+@dataclass(frozen=True, kw_only=True)
+class QTest(TestResult):
+    """The result of `q_test`."""
+
+    family: str
+    shape: float | None
+    alternative: str
+
+    def __str__(self) -> str:
+        shape = f" of shape {self.shape:g}" if self.shape else ""
+        return self._text(f"{self.family}{shape}: Q = {self.statistic:.4f} ({self.alternative})")
+
+
+@dataclass(frozen=True)
+class DecisionPower(Result):
+    """The largest gap between two sampling distributions of Q, in percent, at Q = `cut`."""
+
+    percent: float
+    stderr: float
+    cut: float
+    n_resamples: int
+    seed: int
+
+    def __str__(self) -> str:
+        return f"decision power {self.percent:.1f}% ± {self.stderr:.1f}, at Q = {self.cut:.4f}"
+
+
+@dataclass(frozen=True)
+class QShape(Result):
+    """A Weibull shape estimated from Q.
+
+    Attributes:
+        shape: The shape whose median Q is the sample's; if there is none, the nearest, and
+            `matched` is false.
+        interval: The least and the greatest shape that a two-sided 5% Q test accepts, among the
+            0.25 to 50 tried; None if it accepts none.
+    """
+
+    shape: float
+    matched: bool
+    interval: tuple[float, float] | None
+    statistic: float
+    n_resamples: int
+    seed: int
+
+    def __str__(self) -> str:
+        accepted = "{:.3g} to {:.3g}".format(*self.interval) if self.interval else "none"
+        nearest = "" if self.matched else " (the nearest: no shape has this median)"
+        return (
+            f"Q = {self.statistic:.4f}: shape {self.shape:.3g}{nearest}; accepted shapes {accepted}"
+        )
+
+
+def q_coefficients(n: int) -> Floats:
+    """The coefficients of the best linear unbiased estimate of a normal σ (the report's Table 1).
+
+    >>> q_coefficients(5).round(4).tolist()
+    [-0.3724, -0.1352, 0.0, 0.1352, 0.3724]
+    """
+    return sigma_coefficients(_checks.whole("n", n, 2, _limits.VALUES)).copy()
+
+
+def q_test(
+    data: Data,
+    family: str = "normal",
+    *,
+    shape: float | None = None,
+    alternative: str | None = None,
+    **options: Unpack[Options],
+) -> QTest:
+    """Tests a family by Q, the sample deviation over the best linear estimate of a normal σ.
+
+    Q ignores location and scale, so "exponential" and "weibull" allow any threshold.
+
+    Args:
+        shape: The known shape, for "weibull".
+        alternative: The tail that rejects: "greater" (the default for "normal" and "lognormal"),
+            "two-sided" (for the others) or "less".
+
+    >>> q_test([9.6, 9.8, 9.9, 10.0, 10.1, 10.2, 10.4, 14.0]).pvalue < 0.01
+    True
+    """
+    simulation, sample = Simulation.of(options), as_sample(data)
+    sample._require_complete("Q")
+    known = None if shape is None else {"shape": shape}
+    design = Design.of("q", family, min(sample.n, _limits.VALUES), params=known)
+    if alternative is not None:
+        design = replace(design, sign=TAILS[_checks.choice("alternative", alternative, TAILS)])
+    statistic, population = _observed(sample, design), _matching_moments(sample, design)
+    rounded = rounding_shows(sample, population, by_ties=False)
+    table = None if rounded else design.table(simulation)
+    if table:
+        calibration = table.calibration(statistic, design.sign)
+    else:
+        job = _job_like(sample, design) if rounded else design.null_job
+        tails = [(0, design.sign)] if design.sign else [(0, -1), (0, 1)]
+        found = count_pvalues(job, [statistic], tails, simulation)
+        calibration = found[0] if design.sign else both_tails(*found)
+    tail = next(name for name, sign in TAILS.items() if sign == design.sign)
+    notes = tie_notes(sample, population)
+    return QTest(
+        statistic=statistic,
+        family=family,
+        shape=shape,
+        alternative=tail,
+        notes=notes,
+        **calibration,
+    )
+
+
+def _observed(sample: Sample, design: Design) -> float:
+    if design.family.name == "lognormal":
+        require_support(sample, design.family, design.family.model())
+    return measure_sample(design.measure, sample._one_row_each(), "Q")[0]
+
+
+def _matching_moments(sample: Sample, design: Design) -> Distribution:
+    """The member of the null family, with any threshold, that is spread like the sample."""
+    values = sample._one_row_each().failures.values
+    if design.family.name == "lognormal":
+        logs = np.log(values / values[0])
+        return Distribution(
+            design.family, Params(0.0, values[0] * math.exp(logs.mean()), logs.std())
+        )
+    spread = design.params.spread
+    standard = Distribution(design.family, Params(spread=spread)).quantile(
+        np.arange(0.5, 200) / 200
+    )
+    extent = values[-1] - values[0]
+    relative = (values - values[0]) / extent
+    scale = extent * relative.std() / standard.std()
+    origin = values[0] + extent * relative.mean() - scale * standard.mean()
+    return Distribution(design.family, Params(origin, scale, spread))
+
+
+def _job_like(sample: Sample, design: Design) -> Job:
+    """Null samples with the rounding of `sample`."""
+    rounding = rounding_of(sample)
+    if rounding is None:
+        return design.null_job
+    population = _matching_moments(sample, design)
+    if design.family.name != "lognormal":
+        rounding = with_own_moments(rounding, sample._one_row_each().failures.values)
+    return Job(population.source(sample.n, rounding=rounding), design.measure)
+
+
+def _simulated(job: Job, count: int, simulation: Simulation) -> Replicates:
+    return from_replicates(simulation.kept(job, count)[:, 0], simulation)
+
+
+def q_decision_power(
+    first: str | float, second: str | float, n: int, **options: Unpack[Options]
+) -> DecisionPower:
+    """How well Q tells two populations apart in samples of `n` (the report's Table 3).
+
+    Each population is a family's name, or the shape of a Weibull.
+    """
+    simulation = Simulation.of(options)
+    designs = [
+        Design.of("q", one, n)
+        if isinstance(one, str)
+        else Design.of("q", "weibull", n, params={"shape": one})
+        for one in (first, second)
+    ]
+    if "lognormal" in (first, second):
+        raise InputError("a lognormal's Q is that of its logarithms; compare 'normal' instead")
+    count = simulation.replicates(designs[0].null_job, (999_999, 99_999, 9_999), 0.5)
+    one, other = (
+        _simulated(d.null_job, count, simulation.branch(k)) for k, d in enumerate(designs)
+    )
+    cuts = np.concatenate([null.quantile(np.arange(1, 2000) / 2000) for null in (one, other)])
+    shares = np.array([one.lower(cuts), other.lower(cuts)])
+    widest = int(np.abs(shares[0] - shares[1]).argmax())
+    low, high = sorted(shares[:, widest].tolist())
+    error = math.sqrt((low * (1 - low) + high * (1 - high)) / count)
+    return DecisionPower(
+        100 * (high - low), 100 * error, float(cuts[widest]), count, simulation.seed
+    )
+
+
+def q_shape(data: Data, **options: Unpack[Options]) -> QShape:
+    """Estimates a Weibull's shape from Q, whatever its location and scale.
+
+    Q is least near shape 3.5 and rises on both sides, so the sign of the sample's skewness picks
+    the side. Shapes from about 2.5 to 6 can hardly be told apart.
+    """
+    simulation, sample = Simulation.of(options), as_sample(data)
+    sample._require_complete("Q")
+    size = _checks.whole("the sample's size", sample.n, LEAST_SIZE, _limits.VALUES)
+    designs = [
+        Design("q", family_named("weibull"), size, params=Params(spread=s)) for s in _SPREADS
+    ]
+    statistic = _observed(sample, designs[0])
+    jobs = [_job_like(sample, design) for design in designs]
+    count = simulation.replicates(jobs[0], (19_999, 1_999, 399), 0.02)
+    nulls = [_simulated(job, count, simulation) for job in jobs]
+    low, medians, high = np.array(
+        [null.quantile(np.array([0.025, 0.5, 0.975])) for null in nulls]
+    ).T
+    values = sample._one_row_each().failures.values
+    relative = (values - values[0]) / (values[-1] - values[0])
+    turn = int(medians.argmin())
+    side = slice(turn, None, 1 if ((relative - relative.mean()) ** 3).sum() > 0 else -1)
+    rising = np.maximum.accumulate(medians[side])
+    shape = math.exp(-np.interp(statistic, rising, np.log(_SPREADS[side])))
+    accepted = 1 / _SPREADS[(low <= statistic) & (statistic <= high)]
+    interval = (float(accepted.min()), float(accepted.max())) if accepted.size else None
+    matched = bool(rising[0] <= statistic <= rising[-1])
+    return QShape(shape, matched, interval, statistic, count, simulation.seed)
