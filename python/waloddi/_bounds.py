@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ._distribution import Distribution, hazards_of, variates
-from ._errors import InputError
+from ._errors import NotApplicableError
 from ._pvalue import require_replicates
 from ._simulation import Job, Simulation
 from ._specs import Estimates, Floats, Model, Params, Source
@@ -61,12 +61,9 @@ class Bootstrap:
         intervals = {}
         for parameter in self.fitted.family.parameters:
             if getattr(self.model, parameter.field) is None:
-                fields = (
-                    max(getattr(end, parameter.field), 5e-324)
-                    if parameter.positive or parameter.field == "scale"
-                    else getattr(end, parameter.field)
-                    for end in ends
-                )
+                # A scale can underflow to zero, which has no logarithm.
+                floor = -math.inf if parameter.field == "origin" else math.ulp(0)
+                fields = (max(getattr(end, parameter.field), floor) for end in ends)
                 low, high = sorted(map(parameter.from_core, fields))
                 intervals[parameter.name] = (low, high)
         return intervals
@@ -113,6 +110,9 @@ def _order_statistic(values: Floats, level: float) -> float:
     tail = min(level, 1 - level)
     beyond = math.floor(tail * (values.size + 1) + 1e-9)
     if not beyond:
-        raise InputError(f"this confidence needs n_resamples of at least {math.ceil(1 / tail):,}")
+        raise NotApplicableError(
+            f"this confidence needs n_resamples of at least {math.ceil(1 / tail):,} that can be "
+            f"fitted, and there were {values.size:,}"
+        )
     place = values.size - beyond if level > 0.5 else beyond - 1
     return float(np.partition(values, place)[place])

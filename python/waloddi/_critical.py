@@ -215,5 +215,5 @@ def critical_values(
 def _critical(design: Design, null: Reference, levels: Floats) -> tuple[Floats, Floats]:
     if design.statistic != "maxnor":
         return null.quantile(1 - levels), null.quantile_error(1 - levels)
-    shares = null.lower(np.arange(1.0, design.n) + (0.25 if null.source == "simulation" else 0))
+    shares = null.lower(np.arange(1.0, design.n))
     return np.searchsorted(shares, levels, side="right").astype(float), null.quantile_error(levels)

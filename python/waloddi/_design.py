@@ -15,6 +15,7 @@ from . import _checks, _limits
 from ._distribution import Distribution
 from ._errors import InputError, NotApplicableError
 from ._families import EXPONENTIAL, Family, family_named
+from ._observing import require_drawable
 from ._order_statistics import sigma_coefficients
 from ._pvalue import Calibration
 from ._reference import Reference, from_replicates, simulate_references
@@ -37,12 +38,12 @@ def chi_square_classes(n: int, freedom: int) -> int:
 
 
 def default_depth(failures: int) -> int:
-    return max(1, min(3, failures // 5))
+    return max(1, min(3, (failures + 5) // 10))
 
 
 def default_work_limit(points: int, freedom: int) -> int:
-    """Some hundreds of times what the search of a random sample takes."""
-    return int(2e9 + 1e4 * points ** (2 if freedom == 3 else 1.5))
+    """About a hundred times what the search of a random sample takes."""
+    return int(3e7 + 1e4 * points ** (2 if freedom == 3 else 1.5))
 
 
 def require_testable(failures: int, model: Model, name: str) -> None:
@@ -131,6 +132,7 @@ class Design:
 
     @property
     def null_job(self) -> Job:
+        require_drawable(self.n)
         twin = self.twin
         return Job(Distribution(twin.family, twin.params).source(self.n), twin.measure)
 

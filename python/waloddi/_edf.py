@@ -19,7 +19,7 @@ from ._pvalue import Calibration, TestResult, count_pvalues
 from ._result import Result
 from ._sample import LEAST_SIZE, Data, Sample
 from ._simulation import Job, Options, Simulation
-from ._specs import Edf
+from ._specs import Edf, SuspendedEdf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +64,7 @@ def edf_statistics(
     it instead.
 
     >>> print(edf_statistics([12.1, 15.3, 9.8, 20.4, 17.2, 13.9], "weibull"))
-    D = 0.13265, W² = 0.01968, A² = 0.14934
+    D = 0.12864, W² = 0.01897, A² = 0.15366
     """
     masked_column = isinstance(samples, np.ma.MaskedArray) and samples.ndim == 1
     single = masked_column or isinstance(samples, Sample) or hasattr(samples, "num_censored")
@@ -86,11 +86,18 @@ def edf_statistics(
 
 def _statistics_of(data: Data, family: str, method: str) -> EdfStatistics:
     fitted = fit(data, family, method=method)
-    return EdfStatistics(*observed_row(fitted, Edf(fitted._model)))
+    return EdfStatistics(*observed_row(fitted))
 
 
-def observed_row(fitted: Fit, measure: Edf) -> list[float]:
-    return measure_sample(measure, observations_for(fitted.sample, measure.model), fitted.family)
+def _measure(fitted: Fit, classes: int) -> Edf | SuspendedEdf:
+    mixed = fitted.sample.censoring == "mixed"
+    return SuspendedEdf(fitted._model) if mixed else Edf(fitted._model, classes)
+
+
+def observed_row(fitted: Fit, classes: int = 0) -> list[float]:
+    """D, W² and A² at the fit, and χ² if it is given `classes`."""
+    observations = observations_for(fitted.sample, fitted._model)
+    return measure_sample(_measure(fitted, classes), observations, fitted.family)
 
 
 def edf_test(
@@ -133,8 +140,7 @@ def edf_tests(
     classes = chi_square_classes(sample.n, model.freedom) if "chi2" in statistics else 0
     if classes and sample.n_runouts and not sample.is_grouped:
         raise NotApplicableError("χ² needs a sample without runouts; the EDF statistics allow them")
-    measure = Edf(model, classes)
-    observed, columns = observed_row(fitted, measure), list(map(EDF_STATISTICS.index, statistics))
+    observed, columns = observed_row(fitted, classes), list(map(EDF_STATISTICS.index, statistics))
     calibrations: list[Calibration] = []
     if _has_standard_null(fitted):
         designs = [
@@ -148,7 +154,7 @@ def edf_tests(
         else:
             job = max(designs, key=lambda design: design.column).null_job
     else:
-        job = Job(source_like(fitted.sample, population_of(fitted)), measure)
+        job = Job(source_like(fitted.sample, population_of(fitted)), _measure(fitted, classes))
     if not calibrations:
         tails = [(column, 1) for column in columns]
         calibrations = count_pvalues(job, observed, tails, simulation, least_replicates)

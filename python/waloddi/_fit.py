@@ -150,7 +150,7 @@ def fit(
         fixed: Parameters that are known, by name.
 
     >>> print(fit([500, 600, 700, 800], "weibull"))
-    weibull (mle): shape 6.6845, scale 697.45; log-likelihood -24.5347
+    weibull (mle): shape 6.6845, scale 697.46; log-likelihood -24.5377
     """
     sample, kind = as_sample(data), family_named(family)
     model = kind.model(method, fixed)

@@ -75,8 +75,8 @@ def homogeneity_test(
     Args:
         location: The Weibull's known location. With None, the test rejects only if it does so at
             every location that the profile likelihood supports.
-        depth: How many of the largest values to censor in turn. The default is 1 below 10
-            failures, 2 below 15, and otherwise 3.
+        depth: How many of the largest values to censor in turn. The default is 1 below 15
+            failures, 2 below 25, and otherwise 3.
         alternative: "less" looks for values that are too large. "greater", the report's rule,
             looks for values that are too close together.
 
@@ -150,7 +150,10 @@ def _supported(sample: Sample) -> list[Fit]:
     distances = np.geomspace(max(0.01 * first_gap, 1e-12 * extent), 100 * extent, 40)
     report = least * np.arange(10) / 10 if least > 0 else []
     locations = np.unique(np.append(least - distances, report))
-    fits = [_fit_at(sample, location) for location in locations[locations < least]]
+    usable = locations[(locations < least) & (locations >= -_limits.MAGNITUDE)]
+    fits = [_fit_at(sample, location) for location in usable]
+    if not fits:
+        raise NotApplicableError("no location below the least value can be represented")
     highest = max(fitted.loglik for fitted in fits)
     return [fitted for fitted in fits if fitted.loglik >= highest - _SUPPORTED_DROP]
 

@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from . import _limits
 from ._distribution import Distribution
+from ._errors import NotApplicableError
 from ._sample import Sample
 from ._specs import (
     Censoring,
@@ -30,7 +32,16 @@ def source_like(sample: Sample, population: Distribution, *, same_failures: bool
     A test that stopped at a fixed time keeps its number of failures if `same_failures`. That suits
     a test of fit, but not a confidence bound, for which that number is part of the uncertainty.
     """
+    if not sample.is_grouped:
+        require_drawable(sample.n_failures)
     return population.source(sample.n, _censoring(sample, same_failures), rounding_of(sample))
+
+
+def require_drawable(failures: int) -> None:
+    if failures > _limits.VALUES:
+        raise NotApplicableError(
+            f"each replicate would hold {failures:,} failures; the limit is {_limits.VALUES:,}"
+        )
 
 
 def rounding_of(sample: Sample) -> Rounding | None:

@@ -14,7 +14,9 @@ from ._errors import InputError
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def write_atomically(path: PathLike, content: str | bytes) -> None:
+def write_atomically(path: PathLike, content: str | bytes, source: str | None = None) -> None:
+    """Writes `content`, unless `path` is the file `source` that it was computed from."""
+    refuse_overwrite(path, source)
     data = content.encode() if isinstance(content, str) else content
     try:
         if Path(path).exists() and not Path(path).is_file():

@@ -103,8 +103,8 @@ def power(
         n, alpha: Sequences give a power curve.
         null_params: The null's shape, where `critical_values` needs one.
 
-    >>> round(float(power("ad", "gumbel_min", "normal", 40, rng=1).power), 1)
-    0.4
+    >>> round(float(power("ad", "gumbel_min", "normal", 25, rng=1).power), 1)
+    0.3
     """
     simulation, levels = Simulation.of(options), _checks.probabilities("alpha", alpha)
     sizes = _checks.floats("n", n)

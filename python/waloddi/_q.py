@@ -13,12 +13,12 @@ from ._errors import InputError
 from ._families import family_named
 from ._fit import require_support
 from ._measuring import measure_sample
-from ._observing import rounding_of, rounding_shows, tie_notes, with_own_moments
+from ._observing import require_drawable, rounding_of, rounding_shows, tie_notes, with_own_moments
 from ._order_statistics import sigma_coefficients
 from ._pvalue import TestResult, both_tails, count_pvalues
 from ._reference import Replicates, from_replicates
 from ._result import Result
-from ._sample import LEAST_SIZE, Data, Sample, as_sample
+from ._sample import Data, Sample, as_sample
 from ._simulation import Job, Options, Simulation
 from ._specs import Floats, Params
 
@@ -110,8 +110,9 @@ def q_test(
     """
     simulation, sample = Simulation.of(options), as_sample(data)
     sample._require_complete("Q")
+    require_drawable(sample.n)
     known = None if shape is None else {"shape": shape}
-    design = Design.of("q", family, min(sample.n, _limits.VALUES), params=known)
+    design = Design.of("q", family, sample.n, params=known)
     if alternative is not None:
         design = replace(design, sign=TAILS[_checks.choice("alternative", alternative, TAILS)])
     statistic, population = _observed(sample, design), _matching_moments(sample, design)
@@ -214,9 +215,9 @@ def q_shape(data: Data, **options: Unpack[Options]) -> QShape:
     """
     simulation, sample = Simulation.of(options), as_sample(data)
     sample._require_complete("Q")
-    size = _checks.whole("the sample's size", sample.n, LEAST_SIZE, _limits.VALUES)
+    require_drawable(sample.n)
     designs = [
-        Design("q", family_named("weibull"), size, params=Params(spread=s)) for s in _SPREADS
+        Design("q", family_named("weibull"), sample.n, params=Params(spread=s)) for s in _SPREADS
     ]
     statistic = _observed(sample, designs[0])
     jobs = [_job_like(sample, design) for design in designs]
@@ -231,7 +232,9 @@ def q_shape(data: Data, **options: Unpack[Options]) -> QShape:
     side = slice(turn, None, 1 if ((relative - relative.mean()) ** 3).sum() > 0 else -1)
     rising = np.maximum.accumulate(medians[side])
     shape = math.exp(-np.interp(statistic, rising, np.log(_SPREADS[side])))
-    accepted = 1 / _SPREADS[(low <= statistic) & (statistic <= high)]
+    fine = np.geomspace(_SPREADS[0], _SPREADS[-1], 3000)
+    least, most = (np.interp(np.log(fine), np.log(_SPREADS), edge) for edge in (low, high))
+    accepted = 1 / fine[(least <= statistic) & (statistic <= most)]
     interval = (float(accepted.min()), float(accepted.max())) if accepted.size else None
     matched = bool(rising[0] <= statistic <= rising[-1])
     return QShape(shape, matched, interval, statistic, count, simulation.seed)

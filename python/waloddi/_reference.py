@@ -14,7 +14,7 @@ from ._simulation import Job, Simulation, measured
 from ._specs import Floats
 
 # Up to this many replicates are kept and sorted; more are counted in fine bins.
-SORTED_REPLICATES = 4_000_000
+_SORTED_REPLICATES = 4_000_000
 _PILOT_REPLICATES = 10_000
 _BINS = 2**17
 _BIN_REACH = 16.0
@@ -99,6 +99,19 @@ class Knots(Reference):
 
 
 @dataclass(frozen=True)
+class Bins(Knots):
+    """Knots at the edges of bins. A tail takes in all of a bin, which may hold a single count."""
+
+    def lower(self, x: Floats) -> Floats:
+        above = np.searchsorted(self.values, x + EQUAL_WITHIN * np.abs(x), side="right")
+        return super().lower(self.values.take(above, mode="clip"))
+
+    def upper(self, x: Floats) -> Floats:
+        below = np.searchsorted(self.values, x - EQUAL_WITHIN * np.abs(x)) - 1
+        return super().upper(self.values.take(below, mode="clip"))
+
+
+@dataclass(frozen=True)
 class Replicates(Reference):
     ordered: Floats
 
@@ -126,7 +139,7 @@ def simulate_references(
     job: Job, columns: Sequence[int], count: int, simulation: Simulation
 ) -> list[Reference]:
     """The distribution of each column from one pass, in memory that does not grow with `count`."""
-    if count <= SORTED_REPLICATES:
+    if count <= _SORTED_REPLICATES:
         parts = list(simulation.chunks(job, count, partial(_columns, list(columns))))
         return [from_replicates(values, simulation) for values in np.concatenate(parts, axis=1)]
     pilots = simulate_references(job, columns, _PILOT_REPLICATES, simulation)
@@ -149,9 +162,9 @@ def _binned(columns: list[int], centres: Floats, widths: Floats, rows: Floats) -
     return np.array([np.bincount(column, minlength=_BINS) for column in bins])
 
 
-def _from_bins(edges: Floats, counts: NDArray[np.int64], simulation: Simulation) -> Knots:
+def _from_bins(edges: Floats, counts: NDArray[np.int64], simulation: Simulation) -> Bins:
     below, total = np.concatenate([[0], np.cumsum(counts)]), int(counts.sum())
     used = np.flatnonzero(np.append(counts, 0) + np.append(0, counts))
     log_odds = np.log((below[used] + 1) / (total - below[used] + 1))
     made = (total, simulation.seed, simulation.generator)
-    return Knots("simulation", *made, 1 / (total + 1), edges[used], log_odds)
+    return Bins("simulation", *made, 1 / (total + 1), edges[used], log_odds)

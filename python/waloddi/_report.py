@@ -16,6 +16,7 @@ from ._errors import NotApplicableError
 from ._output import PathLike, write_atomically
 from ._plots.images import image
 from ._pvalue import pvalue_phrase
+from ._sample import Sample
 from ._vote import TEMPLATES, MomentVote
 
 _INCHES = (4.6, 3.5)
@@ -90,7 +91,7 @@ def groups_page(groups: GroupAnalysis) -> str:
     )
 
 
-def published(page: str, path: PathLike | None) -> str:
+def published(page: str, path: PathLike | None, sample: Sample | None) -> str:
     if path is not None:
-        write_atomically(path, page)
+        write_atomically(path, page, sample._path if sample else None)
     return page

@@ -36,6 +36,7 @@ class Sample:
     groups: tuple[str, ...] | None = None
     #: The empty cells or masked entries that were left out.
     n_missing: int = 0
+    _path: str | None = None
 
     def __init__(
         self,

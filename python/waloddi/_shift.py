@@ -15,7 +15,7 @@ from ._errors import NotApplicableError
 from ._fit import Fit, fit
 from ._result import Result, figure, table_text
 from ._sample import Data, as_sample
-from ._specs import Edf, Floats
+from ._specs import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,7 +72,7 @@ def shift_scan(data: Data, shifts: ArrayLike | None = None, *, criterion: str = 
         raise NotApplicableError("the default shifts need positive values; give your own")
     classes = 0 if sample.n_runouts else chi_square_classes(sample.n, 2)
     fits = [fit(sample, "weibull3", fixed={"location": shift}) for shift in amounts]
-    table = np.array([[*observed_row(f, Edf(f._model, classes)), np.nan][:4] for f in fits])
+    table = np.array([[*observed_row(f, classes), np.nan][:4] for f in fits])
     best = int(table[:, column].argmin())
     ks, cvm, ad, chi2 = table.T
     return ShiftScan(amounts, ks, cvm, ad, chi2, criterion, float(amounts[best]), fits[best])

@@ -76,6 +76,12 @@ class Edf(NamedTuple):
     classes: int = 0
 
 
+class SuspendedEdf(NamedTuple):
+    """Row: D, W² and A² in their form for suspensions among the failures."""
+
+    model: Model
+
+
 class Curves(NamedTuple):
     """Row: MAXNOR's lower and upper bound, then the origin, scale and spread of its curve."""
 
@@ -100,7 +106,7 @@ class Values(NamedTuple):
     size: int
 
 
-Measure: TypeAlias = Estimates | Edf | Curves | Q | Quotients | Values
+Measure: TypeAlias = Estimates | Edf | SuspendedEdf | Curves | Q | Quotients | Values
 
 
 class StopAtCount(NamedTuple):

@@ -68,7 +68,7 @@ class Analysis(Result):
         """One self-contained page, conclusion first. It is also written to `path`, if given."""
         from .._report import analysis_page, published
 
-        return published(analysis_page(self), path)
+        return published(analysis_page(self), path, self.sample)
 
     def __str__(self) -> str:
         return layout.analysis_text(self)
@@ -112,12 +112,6 @@ def checked_alpha(alpha: float) -> float:
     return float(alpha)
 
 
-def rank(candidates: dict[str, Candidate]) -> list[str]:
-    return sorted(
-        (n for n, c in candidates.items() if c.accepted), key=lambda n: candidates[n].bic or 0
-    )
-
-
 def analysis_of(
     sample: Sample, families: list[str] | None, alpha: float, simulation: Simulation
 ) -> Analysis:
@@ -139,7 +133,8 @@ def analysis_of(
     }
     with skipping("vote", skipped):
         vote = moment_vote(sample)
-    ranking = rank(candidates)
+    accepted = (name for name, candidate in candidates.items() if candidate.accepted)
+    ranking = sorted(accepted, key=lambda name: candidates[name].bic or 0)
     rivals = _rivals([candidates[name] for name in ranking])
     findings = conclusion.Findings(sample, alpha, candidates, ranking, rivals, homogeneity)
     return Analysis(

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from .. import _limits
 from .._edf import EdfTest, edf_tests
 from .._errors import NotApplicableError
 from .._fit import Fit, allowing_for_rounding, bootstrap, fit
@@ -108,11 +109,15 @@ def judge(
         "rejected" if test.pvalue <= alpha else "accepted",
         params=fitted.params,
         pvalue=test.pvalue,
-        bic=-2 * test.fit.loglik + fitted._model.freedom * math.log(max(sample.n_failures, 3)),
+        bic=bic(test.fit),
         fit=fitted,
         test=test,
         evidence={"ks": ks, "cvm": cvm},
     )
+
+
+def bic(fitted: Fit) -> float:
+    return -2 * fitted.loglik + fitted._model.freedom * math.log(max(fitted.sample.n_failures, 3))
 
 
 def _cost(fitted: Fit) -> float:
@@ -123,7 +128,7 @@ def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
     """Adds the other tests and, for an accepted family, the design values."""
     if candidate.fit is None or candidate.test is None:
         return candidate
-    sample, family = candidate.fit.sample, candidate.family
+    sample, family, tested = candidate.fit.sample, candidate.family, candidate.test.fit
     evidence, skipped = dict(candidate.evidence), dict[str, str]()
     with skipping("ad-symmetrical-ranks", skipped):
         by_ranks = fit(sample, family, method="symmetrical-ranks")
@@ -131,7 +136,7 @@ def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
     with skipping("maxnor", skipped):
         # The search must be allowed the location that the likelihood chose.
         least = min(0.0, candidate.params.get("location", 0.0), 2 * sample._least())
-        problem = Problem.of(sample, family, {"min_location": least})
+        problem = Problem.of(sample, family, {"min_location": max(least, -_limits.MAGNITUDE)})
         evidence["maxnor"] = runs_test(problem, simulation, _SLOW_EVIDENCE)
     if family in ("normal", "lognormal", "exponential"):
         with skipping("q", skipped):
@@ -141,11 +146,7 @@ def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
     candidate = replace(candidate, evidence=evidence, skipped=skipped)
     if candidate.accepted:
         with skipping("design values", skipped):
-            return (
-                _with_design_values(candidate, candidate.test.fit, simulation)
-                if candidate.test
-                else candidate
-            )
+            return _with_design_values(candidate, tested, simulation)
     return candidate
 
 

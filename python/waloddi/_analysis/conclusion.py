@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from .._families import FAMILIES
 from .._homogeneity import HomogeneityTest
 from .._pvalue import pvalue_phrase
 from .._result import count_of, figure, listed
@@ -48,6 +49,13 @@ class Findings:
                 f"{count_of(self.sample.n_failures, 'failure')} cannot separate these families: "
                 "the tests have little power, so being accepted says little."
             )
+        longest = self.sample.values[self.sample.counts > 0].max()
+        designs = [self.candidates[name].b10 for name in self.ranking]
+        if any(b10 and b10.estimate > longest for b10 in designs):
+            yield (
+                f"B10 lies beyond the longest test, {figure(longest)}. It is an extrapolation that "
+                "no test here can check, and so are its bounds."
+            )
 
     def conclusion(self) -> Iterator[str]:
         rejected = [candidate.family for candidate in self._with("rejected")]
@@ -69,6 +77,12 @@ class Findings:
             )
         if rejected:
             yield f"Rejected at the {100 * self.alpha:g}% level: {listed(rejected)}."
+        wider = [name for name in rejected if best.family in FAMILIES[name].extends]
+        if wider:
+            yield (
+                f"That counts against {best.family} too, since it is a special case of "
+                f"{listed(wider)}."
+            )
         yield from self._cost()
 
     def _nothing_fits(self, rejected: list[str]) -> Iterator[str]:
@@ -137,9 +151,6 @@ class Findings:
                 f"Under {listed(negative)} a lower bound is negative although the data are not: "
                 "such a family guarantees no positive value at that share."
             )
-        longest = self.sample.values[self.sample.counts > 0].max()
-        if any(c.b10 and c.b10.estimate > longest for c in accepted):
-            yield f"B10 lies beyond the longest test, {figure(longest)}, so it is an extrapolation."
         rough = [c.family for c in accepted if c.b10 and len(c.params) == 3]
         if rough:
             yield f"The bounds and intervals of {listed(rough)} are approximate."

@@ -42,13 +42,15 @@ class GroupAnalysis(Result):
 
     def to_csv(self, path: PathLike) -> None:
         """Writes the summary rows. A name that looks like a formula gets a leading apostrophe."""
-        write_atomically(path, "\ufeff" + csv_text(self.to_rows()))
+        # The byte-order mark tells Excel that the file is UTF-8.
+        text = "\ufeff" + csv_text(self.to_rows())
+        write_atomically(path, text, self.sample._path if self.sample else None)
 
     def to_html(self, path: PathLike | None = None) -> str:
         """One self-contained page. It is also written to `path`, if given."""
         from .._report import groups_page, published
 
-        return published(groups_page(self), path)
+        return published(groups_page(self), path, self.sample)
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the groups on the three moment templates."""

@@ -33,12 +33,12 @@ def _sample(arguments: Namespace, *outputs: str | None) -> waloddi.Sample:
     named = [output for output in outputs if output]
     if len({Path(output).resolve() for output in named}) < len(named):
         raise InputError("two outputs have the same name")
-    for output in named:
-        refuse_overwrite(output, "/dev/stdin" if arguments.file == "-" else arguments.file)
     options = {name: getattr(arguments, name) for name in _READING}
-    return waloddi.read_sample(
-        arguments.file, arguments.column, group=getattr(arguments, "by", None), **options
-    )
+    group = getattr(arguments, "by", None)
+    sample = waloddi.read_sample(arguments.file, arguments.column, group=group, **options)
+    for output in named:
+        refuse_overwrite(output, sample._path)
+    return sample
 
 
 def _options(arguments: Namespace) -> Options:

@@ -9,8 +9,8 @@ from .._families import FAMILIES
 from .._result import printable
 from .._sample import Sample
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers; the dashes do so in print.
-_PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#117733", "#882255")
+# Mostly the colours of Okabe and Ito, for colour-blind readers; the dashes serve in print.
+_PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6A3D9A", "#8C510A")
 _DASHES = ("-", "--", "-.", ":")
 STYLES: dict[str, dict[str, Any]] = {
     name: {"color": _PALETTE[k % 8], "linestyle": _DASHES[k % 4], "linewidth": 1.6}

@@ -66,9 +66,11 @@ def read_sample(
             table = table_of(text_rows(content, encoding, delimiter, decimal), header_line)
         passed_over = [ignore] if isinstance(ignore, str | int) else ignore
         roles = choose(table, Wanted(column, censored, failed, counts, group, passed_over))
-        return sample_of(table, roles, decimal, resolution, Path(name).name)
+        sample = sample_of(table, roles, decimal, resolution, Path(name).name)
     except InputError as error:
         raise InputError(f"{name}: {printable(str(error))}") from None
+    sample._path = "/dev/stdin" if str(path) == "-" else str(Path(path).absolute())
+    return sample
 
 
 def _content(path: PathLike) -> bytes:

@@ -136,53 +136,41 @@ def _numeric_places(cells: list[list[Cell]]) -> set[int]:
 def _find_header(rows: Rows) -> tuple[list[Cell], int]:
     """The header's cells, if there are any, and the index of the first row of data."""
     cells, numeric = rows.cells, _numeric_places(rows.cells)
-
-    def starts_data(row: list[Cell]) -> bool:
-        filled = [cell for place, cell in enumerate(row) if place in numeric and cell != ""]
-        # "Stress:, 300" is a title, and "specimen, 300, 350" a header.
-        named = str(row[0]).endswith((":", "=")) or bool(
-            words.LABEL_NAME.fullmatch(words.bare_name(row[0]) or "-")
-        )
-        return bool(filled) and all(map(_is_data, filled)) and not named
-
-    start = next((k for k, row in enumerate(cells) if starts_data(row)), len(cells))
+    start = next((k for k, row in enumerate(cells) if _starts_data(row, numeric)), len(cells))
     if start == len(cells):
         return [], start
+    width = len(cells[start])
     if not start:
         comment = rows.comments.get(rows.lines[0] - 1, [])
-        is_header = len(comment) == len(cells[0]) and not any(map(is_number, comment))
-        return (comment if is_header else []), 0
-
-    def promise(k: int) -> tuple[bool, int, bool, int]:
-        row = cells[k]
-        covers = all(place < len(row) and row[place] != "" for place in numeric - {0} or numeric)
-        known = sum(map(words.is_known_name, row)) if len(row) <= len(cells[start]) + 2 else 0
-        return covers and not any(map(is_number, row)), known, not _is_units(row), k
-
-    header = max(range(max(0, start - 3), start), key=promise)
-    row, width = cells[header], len(cells[start])
-    if rows.delimiter == " " and len(row) != width > 1 and not any(map(words.is_known_name, row)):
-        return [], start
-    if len(row) == 1 < len(numeric) and not words.is_known_name(row[0]) and rows.delimiter != ",":
+        return (comment if len(comment) == width and not any(map(is_number, comment)) else []), 0
+    header = max(
+        range(max(0, start - 3), start), key=lambda k: (_promise(cells[k], numeric, width), k)
+    )
+    row, below = cells[header], cells[header + 1]
+    too_short = len(row) != width > 1 if rows.delimiter == " " else len(row) == 1 < len(numeric)
+    if too_short and not any(map(words.is_known_name, row)):
+        # It is a title, over columns that have no names.
         return [], start
     # Under the header, one row of units may come before the data. Anything else is data.
-    below = cells[header + 1]
-    has_units = header + 1 < start and (
-        _is_units(below)
-        or (
-            width > 1
-            and not any(
-                _is_data(cell)
-                or words.flag_word(cell) in words.FAILURE | words.RUNOUT | words.TRUE | words.FALSE
-                for cell in below
-            )
+    like_data = width == 1 or any(_is_data(cell) or words.is_flag(cell) for cell in below)
+    return row, header + 1 + (header + 1 < start and (_is_units(below) or not like_data))
+
+
+def _starts_data(row: list[Cell], numeric: set[int]) -> bool:
+    filled = [cell for place, cell in enumerate(row) if place in numeric and cell != ""]
+    # "Stress:, 300" is a title, and "specimen, 300, 350" a header.
+    first = words.bare_name(row[0])
+    named = str(row[0]).endswith((":", "=")) or (first and words.LABEL_NAME.fullmatch(first))
+    return bool(filled) and all(map(_is_data, filled)) and not named
+
+
+def _promise(row: list[Cell], numeric: set[int], width: int) -> tuple[bool, int, bool]:
+    """How much a row looks like the header."""
+    covers = all(place < len(row) and row[place] != "" for place in numeric - {0} or numeric)
+    if width == 1:
+        known = int(bool(words.VALUE_NAME.fullmatch(words.bare_name(row[0])))) - words.is_flag(
+            row[0]
         )
-    )
-    if (
-        len(row) == 1 < width
-        and not words.is_known_name(row[0])
-        and 0 in numeric
-        and len(numeric) > 1
-    ):
-        return [], start
-    return row, header + 1 + has_units
+    else:
+        known = sum(map(words.is_known_name, row)) if len(row) <= width + 2 else 0
+    return covers and not any(map(is_number, row)), known, not _is_units(row)

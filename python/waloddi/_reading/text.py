@@ -2,9 +2,8 @@
 
 import codecs
 import csv
-import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from .. import _limits
 from .._errors import InputError
@@ -53,16 +52,22 @@ def text_rows(
         )
     if separator and separator != " " and text.count(separator) > _limits.CELLS:
         raise InputError(f"it has more than the limit of {_limits.CELLS:,} cells")
-    cells, numbers = _split(lines, separator)
+    cells, numbers = [], []
+    for number, row in _split(lines, separator):
+        cells.append(row)
+        numbers.append(number)
     if comments:
         notes.append(f"{count_of(len(comments), 'comment line')} skipped")
-    remarks = {
-        k: _split([line.lstrip("#/%! \t")], separator, strict=False)[0]
-        for k, line in list(comments.items())[:200]
-    }
-    return Rows(
-        cells, numbers, separator, notes, {k: rows[0] for k, rows in remarks.items() if rows}
-    )
+    remarks = {number: _comment_cells(line, separator) for number, line in comments.items()}
+    return Rows(cells, numbers, separator, notes, remarks)
+
+
+def _comment_cells(line: str, separator: str) -> list[Cell]:
+    text = line.lstrip("#/%! \t")
+    return [
+        cell.strip()
+        for cell in (_words(text) if separator == " " else text.split(separator or "\0"))
+    ]
 
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
@@ -105,7 +110,7 @@ def _detect(lines: Sequence[str], decimal: str | None) -> str:
     filled = [line for line in lines if line.strip(_PADDING)]
     sampled = filled if len(filled) <= _SAMPLED_LINES else filled[:: len(filled) // _SAMPLED_LINES]
     body = [line for line in sampled if any(map(is_number, re.split(r'[\s,;|"]+', line[:10_000])))]
-    unquoted = [_QUOTED.sub("0", line).strip(" ") for line in body]
+    unquoted = [_QUOTED.sub('"0"', line).strip(" ") for line in body]
 
     def common(mark: str) -> bool:
         return 2 * sum(mark in line for line in unquoted) > len(unquoted)
@@ -149,42 +154,33 @@ def _in_lone_numbers(body: list[str], above: list[str], decimal: str | None) -> 
     )
 
 
-def _split(
-    lines: list[str], separator: str, strict: bool = True
-) -> tuple[list[list[Cell]], list[int]]:
-    """The rows that have any cell, without their trailing empty ones, and their line numbers."""
-    rows: list[list[Cell]] = []
-    numbers = []
-    reader = csv.reader(
-        io.StringIO("\n".join(lines)), delimiter=separator.strip(" ") or "\0", skipinitialspace=True
-    )
+def _split(lines: list[str], separator: str) -> Iterator[tuple[int, list[Cell]]]:
+    """Each row that has any cell, without its trailing empty ones, after its line number."""
+    records = enumerate(map(_words, lines), 1) if separator == " " else _records(lines, separator)
+    for number, cells in records:
+        row: list[Cell] = [cell.strip(_PADDING) for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            yield number, row
+
+
+def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    # No line holds a NUL, so as a delimiter it splits nothing.
+    mark = separator or "\0"
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=mark, skipinitialspace=True)
     number = 1
     try:
-        for cells in map(_words, lines) if separator == " " else reader:
-            row: list[Cell] = [cell.strip(_PADDING) for cell in cells]
-            while row and not row[-1]:
-                row.pop()
-            if row:
-                rows.append(row)
-                numbers.append(number)
-            last = max(number, reader.line_num)
-            if (
-                strict
-                and last > number
-                and (
-                    last == len(lines)
-                    or sum(
-                        is_number(part.split(separator or "\0")[0].strip())
-                        for part in lines[number:last]
-                    )
-                    > 1
-                )
-            ):
+        for cells in reader:
+            # A quoted remark may run over several lines, but not over lines of data.
+            inside = lines[number : reader.line_num]
+            if any(
+                is_number(part.strip()) for line in inside[:-1] for part in line.split(mark)
+            ) or (inside and '"' not in inside[-1]):
                 raise InputError(
                     f"line {number} opens a quotation mark that swallows the lines after it"
                 )
-            number = last + 1
+            yield number, cells
+            number = reader.line_num + 1
     except csv.Error as error:
-        if strict:
-            raise InputError(f"line {number} cannot be split into cells: {error}") from None
-    return rows, numbers
+        raise InputError(f"line {number} cannot be split into cells: {error}") from None

@@ -30,6 +30,7 @@ def sample_of(
     rows = [row for row, cell in enumerate(table.columns[roles.values]) if cell != ""]
     if not rows:
         raise InputError(f"{table.label(roles.values)} is empty")
+    _refuse_lost_items(table, roles)
     reader = _Reader(table, rows, decimal)
     values, runouts = reader.numbers(roles.values, may_be_open=roles.classes)
     counts = None if roles.counts is None else reader.counts(roles.counts)
@@ -56,6 +57,19 @@ def sample_of(
     return sample
 
 
+def _refuse_lost_items(table: Table, roles: Roles) -> None:
+    """An empty cell is one missing specimen. It must not hide a runout or a count of several."""
+    empty = [row for row, cell in enumerate(table.columns[roles.values]) if cell == ""]
+    for place in [*roles.flags, *([] if roles.counts is None else [roles.counts])]:
+        reader = _Reader(table, [row for row in empty if table.columns[place][row] != ""], None)
+        if place in roles.flags:
+            lost, what = reader.flags(place, roles.flags[place]), "a runout"
+        else:
+            lost, what = reader.counts(place) > (0 if roles.classes else 1), "a count"
+        if lost.any():
+            reader.fail(place, int(lost.argmax()), f"is {what}, but the row has no value")
+
+
 def _description(table: Table, roles: Roles, notes: list[str]) -> str:
     details = [f"runouts from {table.label(place)}" for place in roles.flags]
     if roles.counts is not None:
@@ -63,6 +77,9 @@ def _description(table: Table, roles: Roles, notes: list[str]) -> str:
     if roles.unused:
         unused = [table.label(place).removeprefix("column ") for place in roles.unused]
         details.append(f"not used: {', '.join(unused[:8])}{', ...' if unused[8:] else ''}")
+    for place, column in enumerate(table.columns):
+        if table.names[place] and not any(cell != "" for cell in column):
+            details.append(f"{table.label(place)} is empty")
     details += table.notes + list(dict.fromkeys(notes))
     return table.label(roles.values) + (f" ({'; '.join(details)})" if details else "")
 
@@ -151,7 +168,7 @@ class _Reader:
     def runouts(
         self, flags: dict[int, bool | None], in_cells: NDArray[np.bool_]
     ) -> NDArray[np.bool_]:
-        readings = {place: self._flags(place, meaning) for place, meaning in flags.items()}
+        readings = {place: self.flags(place, meaning) for place, meaning in flags.items()}
         agreed = np.logical_or.reduce([in_cells, *readings.values()])
         for place, reading in readings.items():
             if (reading != agreed).any():
@@ -162,7 +179,7 @@ class _Reader:
                 )
         return np.asarray(agreed)
 
-    def _flags(self, place: int, true_is_runout: bool | None) -> NDArray[np.bool_]:
+    def flags(self, place: int, true_is_runout: bool | None) -> NDArray[np.bool_]:
         cells = [self.table.columns[place][row] for row in self.rows]
         spelling = {cell: words.flag_word(cell) for cell in set(cells)}
         seen = set(spelling.values())
@@ -181,7 +198,7 @@ class _Reader:
         for index, cell in enumerate(cells):
             if spelling[cell] not in meanings:
                 self.fail(place, index, _why_no_flag(place, true_is_runout))
-        return np.array([meanings[spelling[cell]] for cell in cells])
+        return np.array([meanings[spelling[cell]] for cell in cells], dtype=bool)
 
 
 def _why_no_number(cell: str | float, mark: str) -> str:

@@ -81,6 +81,10 @@ def flag_word(cell: Cell) -> str:
     )
 
 
+def is_flag(cell: Cell) -> bool:
+    return flag_word(cell) in TRUE | FALSE | FAILURE | RUNOUT
+
+
 def is_unit(cell: Cell) -> bool:
     text = cell_text(cell).casefold()
     return bool(re.fullmatch(r"[(\[].*[)\]]", text) or _UNIT.fullmatch(text))

@@ -91,6 +91,7 @@ pub fn measure(spec: &Bound<'_, PyAny>) -> PyResult<Measure> {
     Ok(match spec.get_type().name()?.to_cow()?.as_ref() {
         "Estimates" => Measure::Estimates(model()?, field(spec, "loglik")?),
         "Edf" => Measure::Edf(model()?, field(spec, "classes")?),
+        "SuspendedEdf" => Measure::SuspendedEdf(model()?),
         "Curves" => Measure::Maxnor(curves(spec)?),
         "Q" => Measure::Q(floats(spec, "coefficients")?, field(spec, "logarithmic")?),
         "Quotients" => Measure::Homogeneity {

@@ -14,6 +14,8 @@ pub enum Measure {
     Estimates(Model, bool),
     /// D, W² and A² at the estimates; then χ² in this many classes, unless that is 0.
     Edf(Model, usize),
+    /// D, W² and A² for a sample with suspensions among its failures.
+    SuspendedEdf(Model),
     /// The least and the most that MAXNOR can be, and the origin, scale and spread of a curve
     /// with the least. The two differ only if the work limit stopped the search.
     Maxnor(Curves),
@@ -36,6 +38,7 @@ impl Measure {
         match *self {
             Measure::Estimates(_, loglik) => 4 + usize::from(loglik),
             Measure::Edf(_, classes) => 3 + usize::from(classes > 0),
+            Measure::SuspendedEdf(_) => 3,
             Measure::Maxnor(_) => 5,
             Measure::Q(..) => 1,
             Measure::Homogeneity { depth: width, .. } | Measure::Values(width) => width,
@@ -87,6 +90,14 @@ impl<'a> Gauge<'a> {
                 if *classes > 0 {
                     row[3] = chi_square(plotted, self.edf.cdf(), *classes)?;
                 }
+            }
+            Measure::SuspendedEdf(model) => {
+                let line = self.fitter.fit(model, sample, &self.runtime)?.line;
+                row.copy_from_slice(&self.edf.in_total_hazard(
+                    model.form,
+                    &self.fitter.plotted,
+                    line,
+                ));
             }
             Measure::Maxnor(curves) => {
                 let maxnor::Found { runs, upper_bound, params } =

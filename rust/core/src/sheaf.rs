@@ -19,7 +19,6 @@ pub(crate) struct Sheaf {
     shortcut: Shortcut,
     /// The ordered samples, interleaved.
     pub values: Vec<f64>,
-    weights: Vec<f64>,
     tails: Tails,
     straggler: Observations,
 }
@@ -35,8 +34,8 @@ impl Sheaf {
         let plain = complete && source.size > 1 && standard && source.rounding.is_none();
         let shortcut = model.form.shortcut()?;
         (plain && linear && free && model.method == Method::Likelihood).then(|| {
-            let (values, weights, tails, straggler) = Default::default();
-            Sheaf { form: model.form, shortcut, values, weights, tails, straggler }
+            let (values, tails, straggler) = Default::default();
+            Sheaf { form: model.form, shortcut, values, tails, straggler }
         })
     }
 
@@ -68,14 +67,8 @@ impl Sheaf {
             failures,
             top: self.values[top_row + i],
         });
-        let first = advance(
-            &self.values,
-            &tilts,
-            variances.map(Tilt::spread_by_moments),
-            &mut self.weights,
-        );
-        let second =
-            advance(&self.values, &tilts, first.map(|next| next.spread), &mut self.weights);
+        let first = advance(&self.values, &tilts, variances.map(Tilt::spread_by_moments), true);
+        let second = advance(&self.values, &tilts, first.map(|next| next.spread), false);
         std::array::from_fn(|i| {
             if second[i].settled {
                 return tilts[i].line(second[i]);
@@ -111,14 +104,14 @@ kernel! {
 
 kernel! {
     fn advance(
-        simd, values: &[f64], tilts: &[Tilt; LANES], spreads: PerLane, weights: &mut Vec<f64>,
+        simd, values: &[f64], tilts: &[Tilt; LANES], spreads: PerLane, rough: bool,
     ) -> [Advance; LANES] {
         let top = Lanes::load_array(simd, tilts.map(|tilt| tilt.top));
         let rate = Lanes::load_array(simd, spreads).recip() * tilts[0].sign;
-        map_into(simd, values, weights, #[inline(always)] |y| exp((y - top) * rate));
         let mut sums = [Lanes::splat(simd, 0.0); 5];
-        for (y, weight) in rows(simd, values).zip(rows(simd, weights)) {
-            add_tilted(&mut sums, (y - top) * rate, weight);
+        for y in rows(simd, values) {
+            let u = (y - top) * rate;
+            add_tilted(&mut sums, u, if rough { rough_exp(u) } else { exp(u) });
         }
         let mut next = [Advance::default(); LANES];
         for i in 0..LANES {

@@ -148,14 +148,16 @@ impl<'a> Profile<'a> {
         Ok(slope * (1.0 + depth.exp()))
     }
 
-    /// Whether nearer thresholds can hold no further maximum. With failures, a Weibull's profile
-    /// only rises once its shape is below 1; with classes, it falls to zero after its maximum.
+    /// Whether nearer thresholds can hold no further maximum. With failures, the profile of a
+    /// Weibull of free scale only rises once its shape is below 1;
+    /// with classes, it falls to zero after its maximum.
     fn is_past_hope(&self, slopes: &[(f64, f64)]) -> bool {
         if !self.sample.classes.is_empty() {
             let falling = slopes.last().is_some_and(|last| last.1 < 0.0);
             return falling && slopes.iter().any(|point| point.1 > 0.0);
         }
         self.model.form.shortcut() == Some(Shortcut::Tilt(1.0))
+            && self.model.scale.is_none()
             && self.last.is_some_and(|(line, _)| line.spread >= 1.0)
     }
 

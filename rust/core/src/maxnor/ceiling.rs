@@ -10,12 +10,10 @@ use crate::Runtime;
 
 /// With more inflections than this the points are rough, and the search needs no help.
 const ROUGH: u32 = 8;
-/// Shorter chains are searched quickly whatever they are.
-const SHORTEST: usize = 30;
 
 /// The most runs that any curve of the slab can have, if the points are smooth enough to tell.
 pub(super) fn ceiling(chain: &Chain, bend: &Bend, whole: Slab, runtime: &Runtime) -> Option<u32> {
-    let len = Some(chain.len).filter(|&len| len >= SHORTEST)?;
+    let len = chain.len;
     let (mut far, mut near) = (Vec::new(), Vec::new());
     let (mut slabs, mut most) = (vec![whole], 0);
     for _ in 0..(20 * len).clamp(2_000, 100_000) {

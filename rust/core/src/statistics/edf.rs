@@ -9,6 +9,7 @@ use crate::{Form, Observations};
 pub(crate) struct EdfScratch {
     z: Vec<f64>,
     tails: Tails,
+    failures_alone: Observations,
 }
 
 impl EdfScratch {
@@ -28,6 +29,46 @@ impl EdfScratch {
         } else {
             about_kaplan_meier(sample, &self.tails)
         }
+    }
+
+    /// D, W² and A² of each failure's share of the total hazard that all the items gathered.
+    ///
+    /// Under a true model those shares are uniform, whatever the pattern of suspensions. The
+    /// Kaplan-Meier estimate would instead be ruled by the few items left at the end.
+    pub fn in_total_hazard(
+        &mut self,
+        form: &dyn Form,
+        sample: &Observations,
+        line: Line,
+    ) -> [f64; 3] {
+        let Observations { failures, runouts, .. } = sample;
+        line.standardise(&failures.values, &mut self.z);
+        self.z.extend(runouts.values.iter().map(|y| (y - line.centre) / line.spread));
+        form.tails(&self.z, &mut self.tails);
+        let Tails { cdf: shares, log_cdf, log_sf } = &mut self.tails;
+        let (at_failures, at_runouts) = log_sf.split_at(failures.values.len());
+        let mut withdrawn = runouts.iter().zip(at_runouts).peekable();
+        let (mut gathered, mut on_test) = (0.0, sample.size());
+        shares.clear();
+        for ((y, count), log_sf) in failures.iter().zip(at_failures) {
+            while let Some(((_, gone), log_sf)) = withdrawn.next_if(|runout| runout.0.0 < y) {
+                (gathered, on_test) = (gathered - gone * log_sf, on_test - gone);
+            }
+            shares.push(gathered - on_test * log_sf);
+            (gathered, on_test) = (gathered - count * log_sf, on_test - count);
+        }
+        gathered -= withdrawn.map(|((_, gone), log_sf)| gone * log_sf).sum::<f64>();
+        // Half a failure's worth is added, so that a test that ends in a failure stays below 1.
+        let total = gathered * (1.0 + 0.5 / failures.total());
+        shares.iter_mut().for_each(|share| *share /= total);
+        log_cdf.clone_from(shares);
+        rescale(shares, 1.0, -1.0, log_sf);
+        ln_in_place(log_cdf);
+        ln_in_place(log_sf);
+        self.failures_alone.failures.clone_from(failures);
+        let [ks, cvm, ad] = about_kaplan_meier(&self.failures_alone, &self.tails);
+        // Scaled like this, D does not depend on how many of the items happened to fail.
+        [ks * (failures.total() / sample.size()).sqrt(), cvm, ad]
     }
 
     /// The fitted distribution function at the last sample's failures or class limits.

@@ -1,0 +1,1 @@
+"""Benchmarks: each times the package and a peer in the same run."""

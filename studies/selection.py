@@ -1,0 +1,48 @@
+"""Lokensgard's experiment: how often the vote, and `analyze`, name the true family."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+import waloddi
+from waloddi._analysis.candidate import bic, judge
+from waloddi._families import FAMILIES
+from waloddi._simulation import Simulation
+
+from .common import outcomes, percent, table
+
+TRIALS = 2000
+# A coefficient of variation of 0.15, except for the exponential.
+POPULATIONS = {
+    "normal": stats.norm(1, 0.15),
+    "lognormal": stats.lognorm(0.14917),
+    "weibull": stats.weibull_min(7.907),
+    "exponential": stats.expon(),
+}
+
+
+def best(sample: waloddi.Sample, families: Iterable[str], seed: int) -> str | None:
+    """The `best` of `analyze`, without the tests that cannot change it."""
+    simulation = Simulation.of({"rng": seed, "workers": 1})
+    ranked = sorted(families, key=lambda name: bic(waloddi.fit(sample, name)))
+    return next((f for f in ranked if judge(sample, f, 0.05, simulation, True).accepted), None)
+
+
+def _picks(family: str, n: int, rng: np.random.Generator) -> list[bool]:
+    sample = waloddi.Sample(POPULATIONS[family].rvs(n, random_state=rng))
+    seed = int(rng.integers(2**53))
+    ours = [best(sample, families, seed) for families in (POPULATIONS, FAMILIES)]
+    return [pick == family for pick in (waloddi.moment_vote(sample).winner, *ours)]
+
+
+def experiment() -> str:
+    rows = []
+    for n in (20, 100, 1000):
+        hits = {f: outcomes(partial(_picks, f, n), TRIALS, f"{f}{n}") for f in POPULATIONS}
+        hits["**mean**"] = np.concatenate(list(hits.values()))
+        rows += [[n, family, *map(percent, found.T)] for family, found in hits.items()]
+    return table(
+        ["n", "true family", "the vote", "`analyze`, the same four", "`analyze`, all eight"], rows
+    )

@@ -1,0 +1,51 @@
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+import waloddi
+from waloddi._cli import main
+
+from .helpers import EXAMPLES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if re.search("```(pycon|console)", text_of(p))], ids=lambda p: p.name
+)
+def test_examples_give_what_they_show(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    for command, shown in re.findall(
+        r"```console\n\$ waloddi (.*?)\n(.*?)```", text_of(page), re.DOTALL
+    ):
+        assert main(shlex.split(command)) == 0
+        printed = capsys.readouterr().out
+        assert doctest.OutputChecker().check_output(shown, printed, FLAGS), printed
+    assert not doctest.testfile(str(page), False, encoding="utf-8", optionflags=FLAGS).failed
+
+
+def test_every_public_name_and_option_is_documented(capsys):
+    api, cli = (text_of(ROOT / "docs" / name) for name in ("api.md", "cli.md"))
+    assert [name for name in waloddi.__all__ if not re.search(rf"`{name}\b", api)] == []
+    for command in ("analyze", "fit", "maxnor", "critical-values", "power"):
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
+        options = set(re.findall(r"--[a-z][-a-z]+", capsys.readouterr().out)) - {"--help"}
+        assert [option for option in options if f"`{option}" not in cli] == []
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text_of(path).lower(), anchor
