@@ -46,6 +46,10 @@ def _add_list(parser: Any, *flags: str, **keywords: Any) -> None:
     parser.add_argument(*flags, action=_Extend, **keywords)
 
 
+def _add_parameters(parser: argparse.ArgumentParser, flag: str, meaning: str) -> None:
+    _add_list(parser, flag, type=assignments, default=[], metavar="NAME=VALUE", help=meaning)
+
+
 class _Extend(argparse.Action):
     def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
         so_far = getattr(namespace, self.dest)
@@ -105,14 +109,7 @@ def _add_analyze(parser: argparse.ArgumentParser) -> None:
 def _add_one_family(parser: argparse.ArgumentParser) -> None:
     _add_file(parser)
     parser.add_argument("--family", default="weibull", help=f"{_FAMILY_HELP}; default weibull")
-    _add_list(
-        parser,
-        "--fixed",
-        type=assignments,
-        default=[],
-        metavar="NAME=VALUE",
-        help="a known parameter",
-    )
+    _add_parameters(parser, "--fixed", "a known parameter")
     parser.add_argument("--plot", metavar="OUT", help="write a .png, .svg or .pdf")
 
 
@@ -158,14 +155,7 @@ def _add_critical_values(parser: argparse.ArgumentParser) -> None:
     )
     _add_list(parser, "--n", type=numbers, required=True, metavar="N,M", help="sample sizes")
     _add_design(parser)
-    _add_list(
-        parser,
-        "--params",
-        type=assignments,
-        default=[],
-        metavar="NAME=VALUE",
-        help="the shape, where the null needs it",
-    )
+    _add_parameters(parser, "--params", "the shape, where the null needs it")
     parser.add_argument("--depth", type=int, default=1, help="which homogeneity quotient")
     parser.add_argument("--output", metavar="OUT", help="save the table as .csv or .json")
 
@@ -176,22 +166,8 @@ def _add_power(parser: argparse.ArgumentParser) -> None:
         "--alternative", required=True, metavar="FAMILY", help="where the samples come from"
     )
     parser.add_argument("--cv", type=float, help="the alternative's coefficient of variation")
-    _add_list(
-        parser,
-        "--params",
-        type=assignments,
-        default=[],
-        metavar="NAME=VALUE",
-        help="or its parameters",
-    )
-    _add_list(
-        parser,
-        "--null-params",
-        type=assignments,
-        default=[],
-        metavar="NAME=VALUE",
-        help="the shape, where the null needs it",
-    )
+    _add_parameters(parser, "--params", "or its parameters")
+    _add_parameters(parser, "--null-params", "the shape, where the null needs it")
     goal = parser.add_mutually_exclusive_group(required=True)
     _add_list(goal, "--n", type=numbers, metavar="N,M", help="sample sizes")
     goal.add_argument(
