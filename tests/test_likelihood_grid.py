@@ -8,8 +8,9 @@ from .helpers import BEARINGS
 
 
 @pytest.mark.parametrize("k", [23, 22, 10])
-def test_grid_matches_the_likelihood(k):
-    shapes, locations = np.geomspace(0.3, 40, 11), [-100, 0, 10, 17.87]
+@pytest.mark.parametrize("shapes", [np.geomspace(0.3, 40, 11), np.linspace(0.3, 40, 47)])
+def test_grid_matches_the_likelihood(k, shapes):
+    locations = [-100, 0, 10, 17.87]
     wanted = [[twins.weibull_profile(BEARINGS, k, m, mu) for mu in locations] for m in shapes]
     np.testing.assert_allclose(
         likelihood_grid(BEARINGS, shapes, locations, k=k).loglik, wanted, rtol=1e-11

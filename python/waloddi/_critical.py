@@ -214,6 +214,8 @@ def critical_values(
 
 def _critical(design: Design, null: Reference, levels: Floats) -> tuple[Floats, Floats]:
     if design.statistic != "maxnor":
-        return null.quantile(1 - levels), null.quantile_error(1 - levels)
+        return null.quantile_with_error(1 - levels)
     shares = null.lower(np.arange(1.0, design.n))
-    return np.searchsorted(shares, levels, side="right").astype(float), null.quantile_error(levels)
+    return np.searchsorted(shares, levels, side="right").astype(float), null.quantile_with_error(
+        levels
+    )[1]

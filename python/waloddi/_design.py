@@ -248,5 +248,5 @@ def simulated_quotients(
     rows: Floats, ranked: Floats, sign: int, simulation: Simulation
 ) -> tuple[list[Reference], Reference]:
     """The same from replicates. With the observed row among those `ranked`, the test is exact."""
-    nulls: list[Reference] = [from_replicates(column, simulation) for column in ranked.T]
+    nulls: list[Reference] = [from_replicates(column.copy(), simulation) for column in ranked.T]
     return nulls, from_replicates(least_pvalue(nulls, sign, rows), simulation)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -69,11 +69,12 @@ class Reference(ABC):
     def pvalue_error(self, pvalues: Floats, sign: int) -> Floats:
         return np.sqrt(pvalues * ((1 if sign else 2) - pvalues) / self.n_resamples)
 
-    def quantile_error(self, p: Floats) -> Floats:
-        """The standard error of a quantile, from the slope across a few errors of its level."""
+    def quantile_with_error(self, p: Floats) -> tuple[Floats, Floats]:
+        """A quantile and its standard error, from the slope across a few errors of its level."""
         error = np.sqrt(p * (1 - p) / self.n_resamples)
         low, high = np.maximum(p - 4 * error, self.floor), np.minimum(p + 4 * error, 1 - self.floor)
-        return np.asarray((self.quantile(high) - self.quantile(low)) / (high - low) * error)
+        below, quantile, above = self.quantile(np.array([low, p, high]))
+        return quantile, (above - below) / (high - low) * error
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,11 @@ class Bins(Knots):
 
 @dataclass(frozen=True)
 class Replicates(Reference):
-    ordered: Floats
+    values: Floats
+
+    @cached_property
+    def ordered(self) -> Floats:
+        return np.sort(self.values)
 
     def lower(self, x: Floats) -> Floats:
         at_most = np.searchsorted(self.ordered, x + EQUAL_WITHIN * np.abs(x), side="right")
@@ -125,14 +130,19 @@ class Replicates(Reference):
 
     def quantile(self, p: Floats) -> Floats:
         place = np.clip(p * (self.n_resamples + 1) - 1, 0, self.n_resamples - 1)
-        low, high = (self.ordered[np.asarray(f(place), dtype=np.intp)] for f in (np.floor, np.ceil))
+        # Critical values lie in the upper tail, and sorting only that saves most of the time.
+        first = int(place.min())
+        self.values.partition(first)
+        tail = np.sort(self.values[first:])
+        low, high = (tail[np.asarray(f(place), dtype=np.intp) - first] for f in (np.floor, np.ceil))
         return np.asarray(low + place % 1 * (high - low))
 
 
 def from_replicates(values: Floats, simulation: Simulation) -> Replicates:
+    """The result takes `values` over, and may reorder them."""
     require_replicates(values.size)
     made = (values.size, simulation.seed, simulation.generator)
-    return Replicates("simulation", *made, 0.0, np.sort(values))
+    return Replicates("simulation", *made, 0.0, values)
 
 
 def simulate_references(
@@ -140,8 +150,11 @@ def simulate_references(
 ) -> list[Reference]:
     """The distribution of each column from one pass, in memory that does not grow with `count`."""
     if count <= _SORTED_REPLICATES:
-        parts = list(simulation.chunks(job, count, partial(_columns, list(columns))))
-        return [from_replicates(values, simulation) for values in np.concatenate(parts, axis=1)]
+        kept, filled = np.empty((len(columns), count)), 0
+        for part in simulation.chunks(job, count, partial(_columns, list(columns))):
+            kept[:, filled : filled + part.shape[1]] = part
+            filled += part.shape[1]
+        return [from_replicates(values[:filled], simulation) for values in kept]
     pilots = simulate_references(job, columns, _PILOT_REPLICATES, simulation)
     quantiles = np.array([pilot.quantile(np.array([0.1, 0.5, 0.9])) for pilot in pilots])
     centres, widths = quantiles[:, 1:2], np.maximum((quantiles[:, 2:] - quantiles[:, :1]) / 2, 1e-9)

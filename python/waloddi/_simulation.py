@@ -25,7 +25,8 @@ Seed: TypeAlias = (
 Reduced = TypeVar("Reduced")
 
 _CHUNK_MICROSECONDS = 200_000
-_CHUNK_NUMBERS = 2**21
+# Small enough for one chunk to reuse the memory of the last.
+_CHUNK_NUMBERS = 2**19
 _TASKS_IN_FLIGHT = 256
 
 

@@ -4,6 +4,10 @@ use crate::paper::Paper;
 use crate::simd::*;
 use crate::{Error, Observations, Result, Rows, Runtime};
 
+/// Evenly spaced shapes take one exponential for this many, and products for the rest. So few
+/// products lose no more digits than the exponential does.
+const STRETCH: usize = 5 * LANES;
+
 /// Fills `loglik[location][shape]`, and `scales` likewise with the scale that attains it.
 ///
 /// A location above the least failure gives -∞. One equal to it is singular and gives NaN.
@@ -20,6 +24,7 @@ pub fn likelihood_grid(
     }
     let (failures, largest) = (sample.failures.total(), sample.largest());
     let log_shapes: Vec<f64> = shapes.iter().map(|shape| shape.ln()).collect();
+    let step = even_step(shapes);
     let rows = loglik.chunks_mut(shapes.len()).zip(scales.chunks_mut(shapes.len()));
     runtime.share(locations.iter().zip(rows), Observations::default, |plotted, item| {
         let (&location, (loglik, scales)) = item;
@@ -30,12 +35,18 @@ pub fn likelihood_grid(
             return scales.fill(f64::NAN);
         }
         // Large samples are taken in parts, so that an interruption is noticed.
-        let part = (1 << 24) / (plotted.failures.values.len() + plotted.runouts.values.len()) + 8;
+        let rows = [&plotted.failures, &plotted.runouts];
+        let part = ((1 << 24) / (rows[0].values.len() + rows[1].values.len()) + 1)
+            .next_multiple_of(STRETCH);
         for (shapes, out) in shapes.chunks(part).zip(scales.chunks_mut(part)) {
-            if runtime.check().is_ok() {
-                log_mean_powers([&plotted.failures, &plotted.runouts], shapes, failures, out);
+            if runtime.check().is_err() {
+                return;
             }
+            let even = step.map_or(0, |step| evenly_spaced_powers(rows, shapes, step, out));
+            powers(rows, &shapes[even..], &mut out[even..]);
         }
+        scales.iter_mut().for_each(|sum| *sum /= failures);
+        ln_in_place(scales);
         let (mean, log_unit) = (plotted.failures.mean_and_variance().0, paper.unit.ln());
         for (i, (loglik, scale)) in loglik.iter_mut().zip(scales.iter_mut()).enumerate() {
             *loglik =
@@ -46,9 +57,18 @@ pub fn likelihood_grid(
     })
 }
 
+/// The step between the shapes, if they rise evenly to within rounding.
+fn even_step(shapes: &[f64]) -> Option<f64> {
+    let step = (shapes.last()? - shapes[0]) / (shapes.len() - 1) as f64;
+    let on_line = |(i, shape): (usize, &f64)| {
+        (shapes[0] + i as f64 * step - shape).abs() <= 2.0 * f64::EPSILON * shape
+    };
+    (step > 0.0 && shapes.iter().enumerate().all(on_line)).then_some(step)
+}
+
 kernel! {
-    /// ln(Σ exp(shape·y) / failures) for each shape, with the shapes across the lanes.
-    fn log_mean_powers(simd, parts: [&Rows; 2], shapes: &[f64], failures: f64, out: &mut [f64]) {
+    /// Σ exp(shape·y) for each shape, with the shapes across the lanes.
+    fn powers(simd, parts: [&Rows; 2], shapes: &[f64], out: &mut [f64]) {
         for window in windows(simd, shapes.len()) {
             let shape = window.load(shapes);
             let mut sum = Lanes::splat(simd, 0.0);
@@ -57,7 +77,35 @@ kernel! {
                     sum = exp(shape * y).mul_add(rows.count(row), sum);
                 }
             }
-            window.store(ln(sum / failures), out);
+            window.store(sum, out);
         }
+    }
+}
+
+kernel! {
+    /// The same for as many whole stretches as there are; returns the number of shapes done.
+    fn evenly_spaced_powers(
+        simd, parts: [&Rows; 2], shapes: &[f64], step: f64, out: &mut [f64],
+    ) -> usize {
+        let mut ratios = [Vec::new(), Vec::new()];
+        for (rows, ratios) in parts.iter().zip(&mut ratios) {
+            map_into(simd, &rows.values, ratios, #[inline(always)] |y| exp(y * (LANES as f64 * step)));
+        }
+        for (shapes, out) in shapes.chunks_exact(STRETCH).zip(out.chunks_exact_mut(STRETCH)) {
+            let first = Lanes::from_slice(simd, &shapes[..LANES]);
+            let mut sums = [Lanes::splat(simd, 0.0); STRETCH / LANES];
+            for (rows, ratios) in parts.iter().zip(&ratios) {
+                for (row, (&y, &ratio)) in rows.values.iter().zip(ratios).enumerate() {
+                    let mut power = exp(first * y) * rows.count(row);
+                    for sum in &mut sums {
+                        (*sum, power) = (*sum + power, power * ratio);
+                    }
+                }
+            }
+            for (sum, out) in sums.iter().zip(out.chunks_exact_mut(LANES)) {
+                sum.store_slice(out);
+            }
+        }
+        shapes.len() / STRETCH * STRETCH
     }
 }

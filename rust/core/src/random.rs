@@ -22,14 +22,18 @@ pub(crate) struct MarsagliaBray {
 }
 
 impl MarsagliaBray {
-    #[inline]
     fn fill(&mut self, out: &mut [f64]) {
+        // The bits of 2^20 + 1/2, whose last place is worth 2^-32. Adding a signed word to them
+        // and taking 2^20 away gives 1/2 + word / 2^32 without a conversion.
+        const OFFSET: f64 = 1_048_576.0;
+        const HALF: u64 = (OFFSET + 0.5).to_bits();
         let (mut l, mut m, mut k) = (self.l, self.m, self.k);
-        for uniform in out {
+        for uniform in out.iter_mut() {
             l = l.wrapping_mul(65_539);
             m = m.wrapping_mul(33_554_433);
             let entry = &mut self.table[(l.unsigned_abs() >> 24) as usize % 128];
-            *uniform = 0.5 + f64::from(entry.wrapping_add(l).wrapping_add(m)) / 4_294_967_296.0;
+            let word = entry.wrapping_add(l).wrapping_add(m);
+            *uniform = f64::from_bits(HALF.wrapping_add_signed(word.into())) - OFFSET;
             k = k.wrapping_mul(362_436_069);
             *entry = k;
         }
