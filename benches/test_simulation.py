@@ -69,12 +69,12 @@ def test_censored_against_surpyval(race):
     )
     race(
         "censored Weibull test, n = 30, 10⁵ replicates",
-        "surpyval's `diagnose`, scaled from 200 replicates",
+        "surpyval's `diagnose`, scaled from 50 replicates",
         lambda: waloddi.edf_test(sample, "weibull", n_resamples=100_000, rng=1, workers=2),
-        lambda: model.diagnose(n_boot=200, random_state=1),
+        lambda: model.diagnose(n_boot=50, random_state=1),
         5000,
-        peer_rounds=3,
-        scale=500,
+        peer_rounds=2,
+        scale=2000,
     )
 
 
