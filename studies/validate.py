@@ -3,7 +3,6 @@
 Each section is printed, and replaces what stands between its markers in docs/.
 """
 
-import re
 import sys
 from pathlib import Path
 
@@ -33,11 +32,14 @@ SECTIONS = {
 
 
 def write_section(name: str, text: str) -> None:
-    between = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    start, end = f"<!-- {name} -->", "<!-- end -->"
     for page in DOCS.glob("*.md"):
-        content, found = between.subn(lambda _: f"\n{text}\n\n", page.read_text(encoding="utf-8"))
+        before, found, rest = page.read_text(encoding="utf-8").partition(start)
         if found:
-            page.write_text(content, encoding="utf-8")
+            after = rest[rest.index(end) :]
+            page.write_text(f"{before}{start}\n\n{text}\n\n{after}", encoding="utf-8")
+            return
+    raise LookupError(f"no page has the marker {start}")
 
 
 def main(names: list[str]) -> None:
