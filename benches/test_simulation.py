@@ -51,10 +51,10 @@ def test_two_threads(race):
         least_seconds(lambda ln=ln: _core.elementary_pass(ln, 240, 40_000), 15) / 9.6e6
         for ln in (False, True)
     )
-    floor, reached = 4 * exp + 3 * ln, one_thread / (30 * REPLICATES)
+    floor, reached = 3 * exp + 2.2 * ln, one_thread / (30 * REPLICATES)
     REMARKS.append(
-        f"On one thread a simulated value takes {reached * 1e9:.1f} ns. Its 4 exponentials at "
-        f"{exp * 1e9:.2f} ns and 3 logarithms at {ln * 1e9:.2f} ns put the floor at "
+        f"On one thread a simulated value takes {reached * 1e9:.1f} ns. Its 3 exponentials at "
+        f"{exp * 1e9:.2f} ns and 2.2 logarithms at {ln * 1e9:.2f} ns put the floor at "
         f"{floor * 1e9:.1f} ns, so the simulation takes {reached / floor:.2f} times its floor."
     )
 

@@ -120,13 +120,11 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// Draws eight complete samples of standard variates, interleaved value by value.
-    pub fn draw_sheaf(&self, stream: &mut Stream, values: &mut Vec<f64>) {
-        values.resize(LANES * self.spacings.len(), 0.0);
-        stream.fill(values);
-        ln_in_place(values);
-        sum_spacings(values, &self.spacings);
-        self.source.form.quantiles_of_hazards(values);
+    /// Draws the cumulative hazards of eight complete samples, interleaved value by value.
+    pub fn draw_sheaf(&self, stream: &mut Stream, hazards: &mut Vec<f64>) {
+        hazards.resize(LANES * self.spacings.len(), 0.0);
+        stream.fill(hazards);
+        sum_spacings(hazards, &self.spacings);
     }
 
     fn ordered_hazards(&self, stream: &mut Stream, out: &mut Vec<f64>) {
@@ -184,10 +182,10 @@ impl<'a> Sampler<'a> {
 }
 
 kernel! {
-    fn sum_spacings(simd, log_uniforms: &mut [f64], spacings: &[f64]) {
+    fn sum_spacings(simd, uniforms: &mut [f64], spacings: &[f64]) {
         let mut hazard = Lanes::splat(simd, 0.0);
-        for (row, &spacing) in log_uniforms.chunks_exact_mut(LANES).zip(spacings) {
-            hazard -= Lanes::from_slice(simd, row) * spacing;
+        for (row, &spacing) in uniforms.chunks_exact_mut(LANES).zip(spacings) {
+            hazard -= ln(Lanes::from_slice(simd, row)) * spacing;
             hazard.store_slice(row);
         }
     }

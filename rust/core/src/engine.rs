@@ -42,7 +42,7 @@ pub fn simulate(
             |sheaf, (block, rows)| {
                 let mut stream = stream_of(block);
                 for rows in rows.chunks_mut(LANES * measure.width()) {
-                    sampler.draw_sheaf(&mut stream, &mut sheaf.values);
+                    sampler.draw_sheaf(&mut stream, &mut sheaf.hazards);
                     sheaf.read(rows);
                 }
             },

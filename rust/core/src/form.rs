@@ -93,7 +93,7 @@ fn fill<S: Simd>(
     }
 }
 
-struct Normal;
+pub(crate) struct Normal;
 
 impl Form for Normal {
     fn moments(&self) -> (f64, f64) {

@@ -11,7 +11,7 @@ use crate::simd::*;
 use crate::{Error, Observations, Result, Rows};
 
 /// The error left after a step is about its fourth power.
-const LAST_STEP: f64 = 2e-3;
+const LAST_STEP: f64 = 1.5e-3;
 const SIXTH: f64 = 1.0 / 6.0;
 
 /// The likelihood equation of one sample.
@@ -38,10 +38,6 @@ pub(crate) struct Advance {
 }
 
 impl Tilt {
-    pub fn spread_by_moments(variance: f64) -> f64 {
-        variance.sqrt() * (6f64.sqrt() / PI)
-    }
-
     /// Improves `spread`, unless it is `known`, from the sums of [`add_tilted`] at that spread.
     #[inline(always)]
     pub fn advance(self, spread: f64, known: bool, sums: [f64; 5]) -> Advance {
@@ -85,7 +81,7 @@ pub(crate) fn tilt_line(
     let top = if sign > 0.0 { largest } else { least };
     let tilt = Tilt { sign, mean, failures: sample.failures.total(), top };
     let mut spread = known_spread.or(guess).unwrap_or_else(|| {
-        if sample.runouts.is_empty() { Tilt::spread_by_moments(variance) } else { top - mean }
+        if sample.runouts.is_empty() { variance.sqrt() * (6f64.sqrt() / PI) } else { top - mean }
     });
     let (mut too_small, mut too_large) = (0.0, f64::INFINITY);
     for _ in 0..200 {

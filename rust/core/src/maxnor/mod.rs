@@ -8,6 +8,8 @@ mod chain;
 mod listing;
 mod region;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use std::sync::atomic::AtomicU64;
 

@@ -12,7 +12,7 @@ const LN_2_TAIL: f64 = (LN_2 - LN_2_HEAD) + 2.319_046_813_846_299_6e-17;
 const TWO_TO_52: f64 = 4_503_599_627_370_496.0;
 
 /// (e^r - 1 - r) / r² for |r| ≤ ln 2 / 2, from the series 1/2! + r/3! + ...
-const fn exp_terms<const N: usize>() -> [f64; N] {
+const EXP_TERMS: [f64; 10] = {
     let mut series = [0.5; SERIES];
     let mut k = 1;
     while k < SERIES {
@@ -20,7 +20,7 @@ const fn exp_terms<const N: usize>() -> [f64; N] {
         k += 1;
     }
     economise(series, -0.35, 0.35)
-}
+};
 
 /// (2 atanh s - 2s) / s³ for s² ≤ 0.0295, from the series 2/3 + 2s²/5 + ...
 const LN_TERMS: [f64; 7] = {
@@ -75,7 +75,7 @@ pub(crate) fn polynomial<S: Simd, const N: usize>(x: Lanes<S>, terms: &[f64; N])
 
 /// Splits e^x into 2^k (1 + p) and returns (2^k, p). `x` is held to the range of normal numbers.
 #[inline(always)]
-fn exp_parts<S: Simd, const TERMS: usize>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+fn exp_parts<S: Simd>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     // Adding this leaves the biased exponent k + 1023 in the low bits.
     const SHIFTER: f64 = 1.5 * TWO_TO_52 + 1023.0;
     let x = x.max(-708.0).min(709.0);
@@ -83,25 +83,18 @@ fn exp_parts<S: Simd, const TERMS: usize>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     let k = shifted - SHIFTER;
     let r = k.mul_add(-LN_2_TAIL, k.mul_add(-LN_2_HEAD, x));
     let power = (shifted.bitcast::<u64x8<S>>() << 52u32).bitcast();
-    (power, polynomial(r, &const { exp_terms::<TERMS>() }).mul_add(r * r, r))
+    (power, polynomial(r, &EXP_TERMS).mul_add(r * r, r))
 }
 
 #[inline(always)]
 pub(crate) fn exp<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    let (power, excess) = exp_parts::<S, 10>(x);
-    power.mul_add(excess, power)
-}
-
-/// e^x to about six digits, for a first guess.
-#[inline(always)]
-pub(crate) fn rough_exp<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    let (power, excess) = exp_parts::<S, 4>(x);
+    let (power, excess) = exp_parts(x);
     power.mul_add(excess, power)
 }
 
 #[inline(always)]
 pub(crate) fn exp_m1<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    let (power, excess) = exp_parts::<S, 10>(x);
+    let (power, excess) = exp_parts(x);
     power.mul_add(excess, power - 1.0)
 }
 

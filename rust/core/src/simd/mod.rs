@@ -7,7 +7,7 @@ mod elementary;
 
 use std::sync::LazyLock;
 
-pub(crate) use elementary::{exp, exp_m1, ln, ln_near_one, polynomial, rough_exp};
+pub(crate) use elementary::{exp, exp_m1, ln, ln_near_one, polynomial};
 pub use elementary::{exp_in_place, ln_in_place};
 pub(crate) use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x8};

@@ -1,9 +1,10 @@
-//! The search against brute force, through the crate's public interface.
+//! The search against brute force.
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use waloddi_core::maxnor::Curves;
-use waloddi_core::{Measure, Method, Model, Observations, Positions, Runtime, form_named};
+
+use super::Curves;
+use crate::{Measure, Method, Model, Observations, Positions, Runtime, form_named};
 
 fn normal_curves() -> Measure {
     let form = form_named("normal").unwrap();
@@ -79,5 +80,5 @@ fn an_interrupted_search_gives_no_result() {
     let values: Vec<f64> = (1..2_000_000).map(|i| (f64::from(i) * 12.9898).sin()).collect();
     let sample = sample_of(&values);
     let outcome = Runtime::supervise(2, || true, |runtime| normal_curves().of(&sample, runtime));
-    assert_eq!(outcome, Err(waloddi_core::Error::Interrupted));
+    assert_eq!(outcome, Err(crate::Error::Interrupted));
 }
