@@ -2,21 +2,31 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PYO3_PYTHON := $(BIN)/python
 
-.PHONY: demo test lint format check-install bench validate tables
+.PHONY: demo test test-rust test-python lint lint-rust lint-python format check-install bench \
+	validate tables
 
 demo: $(VENV)/built ## Set up, then analyse the example
 	@$(BIN)/waloddi analyze examples/ball_bearings.csv
 
-test: $(VENV)/built $(VENV)/dev ## Set up, then run every test, with and without vector instructions
+test: test-rust test-python ## Set up, then run every test, with and without vector instructions
+
+test-rust:
 	cargo test --locked -p waloddi-core
 	WALODDI_SIMD=scalar cargo test --locked -p waloddi-core
-	$(BIN)/pytest
 
-lint: $(VENV)/built $(VENV)/dev
+test-python: $(VENV)/built $(VENV)/dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal
+
+lint: lint-rust lint-python
+
+lint-rust: | $(VENV)/pyvenv.cfg
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+
+lint-python: $(VENV)/built $(VENV)/dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
@@ -27,7 +37,7 @@ format: $(VENV)/dev
 	$(BIN)/ruff format
 
 # ROUTES="wheel sdist git" checks all three; the last two compile the core again.
-check-install: $(VENV)/dev
+check-install: $(VENV)/built
 	PATH="$(BIN):$$PATH" bash .ci/check-install $(ROUTES)
 
 bench: $(VENV)/built $(VENV)/dev $(VENV)/bench ## Print the table of ratios; ARGS=--write-docs saves it
@@ -42,10 +52,20 @@ tables: $(VENV)/built ## Simulate the shipped tables again
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/built: $(VENV)/pyvenv.cfg pyproject.toml $(RUST)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+# Given the project itself, pip would compile the core again for every extra.
+install = @echo "Installing the $(@F) requirements" && $(BIN)/python -c \
+	'import tomllib; toml = tomllib.load(open("pyproject.toml", "rb")); print(*$(1), sep="\n")' >$@.txt && \
+	$(PIP) --requirement $@.txt
+
+$(VENV)/base: $(VENV)/pyvenv.cfg pyproject.toml
+	$(call install,toml["build-system"]["requires"] + toml["project"]["dependencies"])
 	@touch $@
 
-$(VENV)/dev $(VENV)/bench: $(VENV)/%: pyproject.toml | $(VENV)/built
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+$(VENV)/dev $(VENV)/bench: $(VENV)/%: $(VENV)/base
+	$(call install,toml["project"]["optional-dependencies"]["$*"])
+	@touch $@
+
+$(VENV)/built: $(VENV)/base $(RUST)
+	@echo "Compiling the core"
+	@PATH="$(BIN):$$PATH" $(PIP) --no-build-isolation --no-deps --editable .
 	@touch $@

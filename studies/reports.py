@@ -188,14 +188,13 @@ def five_percent_points() -> list[tuple[str, float, float]]:
 
 def published_points() -> str:
     rows = five_percent_points()
-    for shape, printed in ((20, 0.617), (2, 0.757)):
+    limits = {20: 0.623, 5: 0.650, 2: 0.757}
+    for shape, n in ((20, 1000), (5, 1000), (2, 100), (2, 1000), (2, 10_000)):
         ours = waloddi.critical_values(
-            "ad", "weibull3", 1000, params={"shape": shape}, n_resamples=40_000, rng=SEED
+            "ad", "weibull3", n, params={"shape": shape}, n_resamples=20_000, rng=SEED
         )
-        where = "the limit 1/shape = 0, computed at 0.05" if shape > 2 else "1/shape = 0.5"
-        rows.append(
-            (f"weibull3 A², n = 1,000, {where} (Lockhart and Stephens 1994)", printed, ours.values)
-        )
+        name = f"weibull3 A², shape {shape}, n = {n:,} (Lockhart and Stephens 1994, n = ∞)"
+        rows.append((name, limits[shape], ours.values))
     return table(
         ["5% point", "published", "computed"], [[name, p, f"{ours:.4f}"] for name, p, ours in rows]
     )

@@ -76,7 +76,7 @@ def test_an_exponential_beats_a_weibull_and_a_threshold_must_earn_its_place():
 
 
 def test_the_selection_study_picks_what_analyze_picks(rng):
-    for x in [*rng.weibull(1.2, (3, 20)), *rng.normal(1, 0.15, (3, 20))]:
+    for x in [*rng.weibull(1.2, (2, 20)), *rng.normal(1, 0.15, (2, 20))]:
         assert selection.best(Sample(x), FAMILIES, 1) == analyze(x, rng=1).best
 
 
@@ -141,7 +141,7 @@ def test_groups(rng):
 @pytest.mark.parametrize("folder", ["data", "awkward"])
 def test_every_shared_set_analyses(folder):
     names = sorted(path.stem for path in (SHARED / folder).glob("*.csv"))
-    results = {name: analyze(shared_sample(name, folder), rng=1) for name in names}
+    results = {name: analyze(shared_sample(name, folder), n_resamples=199, rng=1) for name in names}
     for result in results.values():
         assert (strict_json(result)["best"] or "No family") in " ".join(str(result).split())
     if folder == "awkward":

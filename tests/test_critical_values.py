@@ -7,15 +7,25 @@ import pytest
 from studies import reports
 from waloddi import CriticalValues, InputError, _tables, critical_values
 
-from .helpers import ROOT, python, strict_json
+from . import twins
+from .helpers import ROOT, assert_rate, python, strict_json
 
 LEVELS = [0.013, 0.08, 0.5]
 
 
 def test_published_five_percent_points():
     for name, printed, ours in reports.five_percent_points():
-        # Stephens' formula is an approximation, given to three digits.
-        assert ours == pytest.approx(printed, rel=0.025 if "Stephens" in name else 0.005), name
+        if "Stephens" not in name:
+            assert ours == pytest.approx(printed, rel=0.005), name
+        elif "n = 1000" in name:
+            # His points are limits, given to three digits. The next test covers small samples.
+            assert ours == pytest.approx(printed, rel=0.01), name
+
+
+def test_extreme_value_points_match_a_plain_simulation(rng):
+    points = critical_values(["cvm", "ad"], "gumbel_min", 30).values
+    for plain, point in zip(twins.extreme_value_null(30, 100_000, rng), points, strict=True):
+        assert_rate(plain > point)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 import waloddi
+from studies import validate
 from waloddi._cli import main
 
 from .helpers import EXAMPLES, ROOT
@@ -49,3 +50,19 @@ def test_links_lead_somewhere():
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)
             assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text_of(path).lower(), anchor
+
+
+def test_a_measured_section_is_replaced_and_nothing_else(tmp_path, monkeypatch):
+    monkeypatch.setattr(validate, "DOCS", tmp_path)
+    page, rest = tmp_path / "page.md", "<!-- end -->\nprose\n<!-- b -->\nkept\n<!-- end -->\n"
+    page.write_text(f"<!-- a -->\n{rest}")
+    for text in ("old", "new"):
+        validate.write_section("a", text)
+    assert page.read_text() == f"<!-- a -->\n\nnew\n\n{rest}"
+
+
+def test_every_measured_section_stands_once_and_is_filled():
+    marked = re.findall(r"<!-- (\S+) -->(.*?)<!-- end -->", "".join(map(text_of, PAGES)), re.DOTALL)
+    assert sorted(name for name, text in marked if text.strip()) == sorted(
+        [*validate.SECTIONS, "benchmarks"]
+    )

@@ -67,6 +67,7 @@ def test_dask_gives_identical_numbers_even_when_a_worker_is_lost():
             result = background.submit(long_run, executor=client.get_executor())
             while not client.processing()[address]:
                 assert not result.done()
+                time.sleep(0.01)
             os.kill(victim, signal.SIGKILL if os.name == "posix" else signal.SIGTERM)
             assert result.result() == long_run()
         assert victim not in client.run(os.getpid).values()

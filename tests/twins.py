@@ -11,16 +11,21 @@ def median_ranks(n, ranks=None):
     return special.betaincinv(ranks, n - ranks + 1, 0.5)
 
 
-def frozen(family, params):
+def _scipy_terms(family, params):
     location = params.get("location", 0.0)
     if family == "normal":
-        return stats.norm(params["mean"], params["sd"])
+        return stats.norm, params["mean"], params["sd"]
     if family.startswith("lognormal"):
-        return stats.lognorm(params["sigma"], location, np.exp(params["mu"]))
+        return stats.lognorm, params["sigma"], location, np.exp(params["mu"])
     if family.startswith("weibull"):
-        return stats.weibull_min(params["shape"], location, params["scale"])
+        return stats.weibull_min, params["shape"], location, params["scale"]
     kinds = {"exponential": stats.expon, "gumbel_min": stats.gumbel_l, "gumbel_max": stats.gumbel_r}
-    return kinds[family](location, params["scale"])
+    return kinds[family], location, params["scale"]
+
+
+def frozen(family, params):
+    kind, *arguments = _scipy_terms(family, params)
+    return kind(*arguments)
 
 
 def paper(family, x, p):
@@ -43,6 +48,21 @@ def edf_statistics(x, distribution):
     return ks, ((u - (i - 0.5) / n) ** 2).sum() + 1 / (12 * n), -n - (2 * i - 1) @ logs / n
 
 
+def extreme_value_null(n, count, rng):
+    """W² and A² of smallest-extreme-value samples, each about its maximum-likelihood fit."""
+    y = np.sort(np.log(rng.exponential(size=(count, n))))
+    y -= y.mean(axis=1, keepdims=True)
+    rate = np.ones((count, 1))
+    for _ in range(10):
+        weights = special.softmax(rate * y, axis=1)
+        first, second = ((weights * y**k).sum(axis=1, keepdims=True) for k in (1, 2))
+        rate -= (first - 1 / rate) / (second - first**2 + rate**-2)
+    hazards, i = n * special.softmax(rate * y, axis=1), np.arange(1, n + 1)
+    u = -np.expm1(-hazards)
+    cvm = ((u - (i - 0.5) / n) ** 2).sum(axis=1) + 1 / (12 * n)
+    return cvm, -n - (np.log(u) - hazards[:, ::-1]) @ (2 * i - 1) / n
+
+
 def censored_statistics(u, end, n):
     """W² and A² of the ordered `u` out of `n`, by integrating their definitions up to `end`."""
 
@@ -61,7 +81,9 @@ def runs(above):
 
 
 def runs_about(family, params, x, p):
-    return runs(x > frozen(family, params).ppf(p))
+    # Freezing a distribution would take most of the time.
+    kind, *arguments = _scipy_terms(family, params)
+    return runs(x > kind.ppf(p, *arguments))
 
 
 def _middles(values):
@@ -91,11 +113,10 @@ def sweep(t, y):
             slopes = (y - y[pivot]) / (t - t[pivot])
         # A segment away from the pivot is crossed between the slopes to its two ends.
         away = (places[:-1] != pivot) & (places[1:] != pivot)
-        ends = np.sort([slopes[:-1][away], slopes[1:][away]], axis=0)
-        tried = _middles([0, *slopes[places != pivot], 1e12])
-        crossed = np.searchsorted(np.sort(ends[0]), tried) - np.searchsorted(
-            np.sort(ends[1]), tried
-        )
+        ends = slopes[:-1][away], slopes[1:][away]
+        entered, left = np.sort(np.minimum(*ends)), np.sort(np.maximum(*ends))
+        tried = _middles(np.append(slopes[places != pivot], [0, 1e12]))
+        crossed = np.searchsorted(entered, tried) - np.searchsorted(left, tried)
         if 0 < pivot < n - 1:
             beside = np.where((tried > slopes[pivot - 1]) == (tried < slopes[pivot + 1]), 2, 1)
         else:

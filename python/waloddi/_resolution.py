@@ -51,16 +51,16 @@ def _loose_step(gaps: Floats) -> float | None:
 
 
 def _exact_step(gaps: Floats, noise: float) -> float | None:
-    for divisions in range(1, _FINEST_DIVISION + 1):
-        step = gaps[0] / divisions
-        if step < 20 * noise:
-            return None
-        if all(_on_grid(part, step, gaps[0], noise) for part in (gaps[:8], gaps)):
+    steps = gaps[0] / np.arange(1, _FINEST_DIVISION + 1)
+    # The first few gaps rule out most steps.
+    for step in _fitting_steps(gaps[:8], steps[(steps >= 20 * noise) & (steps > 0)], noise):
+        if _fitting_steps(gaps, np.array([step]), noise).size:
             return float(gaps.sum() / np.rint(gaps / step).sum())
     return None
 
 
-def _on_grid(gaps: Floats, step: float, least_gap: float, noise: float) -> bool:
-    multiples = gaps / step
-    allowed = noise / step * (1 + gaps / least_gap)
-    return bool(np.all(np.abs(multiples - np.rint(multiples)) <= np.minimum(allowed, 0.2)))
+def _fitting_steps(gaps: Floats, steps: Floats, noise: float) -> Floats:
+    multiples = gaps / steps[:, None]
+    allowed = np.minimum(noise / steps[:, None] * (1 + gaps / gaps[0]), 0.2)
+    fitting: Floats = steps[np.all(np.abs(multiples - np.rint(multiples)) <= allowed, axis=1)]
+    return fitting
