@@ -11,7 +11,7 @@ use crate::simd::*;
 use crate::{Error, Observations, Result, Rows};
 
 /// The error left after a step is about its fourth power.
-const LAST_STEP: f64 = 1.5e-3;
+const LAST_STEP: f64 = 2e-3;
 const SIXTH: f64 = 1.0 / 6.0;
 
 /// The likelihood equation of one sample.

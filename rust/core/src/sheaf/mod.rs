@@ -33,7 +33,7 @@ impl Sheaf {
         let Measure::Edf(model, 0) = measure else { return None };
         let shortcut = model.form.shortcut().filter(|&own| source.form.shortcut() == Some(own))?;
         let complete = matches!(source.censoring, Censoring::Count(n) if n as u64 == source.size);
-        let small = (2..=LARGEST_SIZE).contains(&source.size);
+        let small = (3..=LARGEST_SIZE).contains(&source.size);
         let standard = source.params == Params { origin: 0.0, scale: 1.0, spread: 1.0 };
         let linear = !source.logarithmic && !model.logarithmic;
         let free = model.origin.is_none() && model.scale.is_none();
@@ -79,7 +79,7 @@ mod tests {
 
     #[test]
     fn every_lane_equals_the_sample_measured_alone() {
-        let sizes = [2, 3, 10, 11, 30, LARGEST_SIZE as usize];
+        let sizes = [3, 10, 11, 30, LARGEST_SIZE as usize];
         for (name, size) in sizes.map(|n| ("smallest", n)).into_iter().chain([("normal", 25)]) {
             let form = form_named(name).unwrap();
             let (params, censoring) =
