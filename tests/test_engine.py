@@ -45,14 +45,17 @@ def test_threads_and_processes_give_identical_numbers():
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_dask_gives_identical_numbers_even_when_a_worker_is_lost():
+def test_dask_gives_identical_numbers_even_when_a_worker_is_lost(caplog):
+    import dask
     from distributed import Client, LocalCluster
 
     def long_run(**options):
-        return critical_values("ad", "weibull", 30, n_resamples=5_000_000, rng=7, **options).values
+        return critical_values("ad", "weibull", 30, n_resamples=2_000_000, rng=7, **options).values
 
     loopback = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     with (
+        # By default Dask keeps calling the lost worker for 30 seconds.
+        dask.config.set({"distributed.comm.timeouts.connect": "5s"}),
         LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -62,6 +65,7 @@ def test_dask_gives_identical_numbers_even_when_a_worker_is_lost():
         Client(cluster) as client,
     ):
         assert numbers(executor=client.get_executor()) == numbers()
+        assert "InvalidStateError" not in caplog.text
         address, victim = next(iter(client.run(os.getpid).items()))
         with ThreadPoolExecutor(1) as background:
             result = background.submit(long_run, executor=client.get_executor())

@@ -4,7 +4,7 @@ import numbers
 import secrets
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self, TypeAlias, TypedDict, TypeVar
@@ -140,7 +140,7 @@ class Simulation:
             for first, block, size in _cut(job, count, workers, remote, growing)
         )
         results = (
-            _in_order(self.executor, tasks)
+            _in_order(self.executor, tasks, growing)
             if self.executor is not None
             else (_run(*t) for t in tasks)
         )
@@ -191,16 +191,21 @@ def _run(
 
 
 def _in_order(
-    executor: Executor, tasks: Iterator[tuple[Any, ...]]
+    executor: Executor, tasks: Iterator[tuple[Any, ...]], growing: bool
 ) -> Generator[tuple[int, Any], None, None]:
     pending: deque[Future[tuple[int, Any]]] = deque()
     try:
-        for task in tasks:
+        for sent, task in enumerate(tasks):
             pending.append(executor.submit(_run, *task))
-            if len(pending) >= _TASKS_IN_FLIGHT:
+            if len(pending) >= min(_TASKS_IN_FLIGHT, 4 + sent // 2 if growing else np.inf):
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+    except GeneratorExit:
+        if growing:
+            # Stopping early is routine, and Dask logs an error when a running task is cancelled.
+            wait(pending)
+        raise
     finally:
         for future in pending:
             future.cancel()
