@@ -54,6 +54,7 @@ def approximate() -> str:
         for share in (0.2, 0.7)
     }
     cases |= {
+        "exponential, 70% runouts, fixed time": Scenario("exponential", 0, 2.0, "time", 0.7),
         "normal, rounded to 0.5 sd": Scenario("normal", 0, rounding=0.5),
         "weibull, 10 classes": Scenario("weibull", 0, classes=10),
         "weibull3, shape 1.5": Scenario("weibull3", 0, 1.5),

@@ -43,6 +43,16 @@ def test_exponential_stopped_at_a_count_is_chi_square():
     )
 
 
+@pytest.mark.parametrize("failures", [1, 2, 3])
+def test_few_failures_by_a_fixed_time_get_the_cautious_chi_square_bound(failures):
+    values = np.append(BEARINGS[:failures], np.full(20, 40.0))
+    fitted = fit(Sample(values, censored=values == 40), "weibull", fixed={"shape": 2})
+    wanted = np.sqrt(2 * (values**2).sum() / stats.chi2.ppf(0.95, 2 * failures + 2))
+    bound = fitted.quantile_lower_bound(1 - 1 / np.e, **MANY)
+    assert 0.85 * wanted < bound < 1.002 * wanted
+    assert fitted.confidence_intervals(0.9, **MANY)["scale"][0] == pytest.approx(bound)
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_bounds_lie_below_and_intervals_around_the_estimates(family):
     fitted = fit(BEARINGS, family)

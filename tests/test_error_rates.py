@@ -75,3 +75,10 @@ def test_censored_rounded_grouped_and_three_parameters(rng, test, scenario, at_m
 def test_bounds_and_intervals_cover(rng, scenario):
     for hits in np.array([covered(scenario, rng) for _ in range(1200)]).T:
         assert_rate(hits, 0.95)
+
+
+@pytest.mark.parametrize("family", ["weibull", "exponential"])
+def test_bounds_cover_when_few_items_fail_by_a_fixed_time(rng, family):
+    hits = np.array([covered(Scenario(family, 10, 2.0, "time", 0.75), rng) for _ in range(300)])
+    for column in hits[~np.isnan(hits[:, 0]), :2].T:
+        assert_rate(1 - column, at_most=True)

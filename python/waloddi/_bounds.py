@@ -35,6 +35,8 @@ class Bootstrap:
     model: Model
     # The origin, scale and spread of each replicate.
     refits: Floats
+    # A second opinion on lower bounds, which prevails where it is lower.
+    guard: "Bootstrap | None" = None
 
     @classmethod
     def run(
@@ -47,9 +49,8 @@ class Bootstrap:
 
     def lower_bounds(self, shares: Floats, confidence: float) -> Floats:
         z = variates(self.fitted.family.form, hazards_of(shares))
-        bound = self._threshold_bound if self.model.has_free_threshold else self._pivotal_bound
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            return np.array([bound(one, confidence) for one in z.flat]).reshape(z.shape)
+            return np.array([self._bound(one, confidence) for one in z.flat]).reshape(z.shape)
 
     def band(self) -> Band:
         levels = 1 / (1 + np.exp(-np.linspace(-10, 8, 37)))
@@ -67,6 +68,12 @@ class Bootstrap:
                 low, high = sorted(map(parameter.from_core, fields))
                 intervals[parameter.name] = (low, high)
         return intervals
+
+    def _bound(self, z: float, confidence: float) -> float:
+        own = self._threshold_bound if self.model.has_free_threshold else self._pivotal_bound
+        if self.guard is None or confidence < 0.5:
+            return own(z, confidence)
+        return min(own(z, confidence), self.guard._bound(z, confidence))
 
     def _shift_and_stretch(self) -> tuple[Floats, Floats]:
         """Each replicate's line on the paper on which the fitted line is y = z."""
@@ -98,7 +105,7 @@ class Bootstrap:
         if self.model.has_free_threshold:
             return Params(*(_order_statistic(column, 1 - confidence) for column in self.refits))
         origin, scale, spread = self.fitted.params
-        centre = self._pivotal_bound(0.0, confidence)
+        centre = self._bound(0.0, confidence)
         shrink = _order_statistic(self._shift_and_stretch()[1], confidence)
         if self.model.logarithmic:
             return Params(origin, centre - origin, spread / shrink)

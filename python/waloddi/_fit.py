@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
@@ -16,11 +16,17 @@ from ._distribution import Distribution
 from ._errors import InputError, NotApplicableError
 from ._families import EXPONENTIAL, Family, family_named
 from ._measuring import NoMaximumError, measure_sample
-from ._observing import as_classes, is_coarse, source_like
+from ._observing import (
+    as_classes,
+    is_coarse,
+    might_have_had_no_failure,
+    source_like,
+    with_next_failure,
+)
 from ._result import Result, params_text
 from ._sample import Data, Sample, as_sample
 from ._simulation import Options, Simulation
-from ._specs import Estimates, Model, Observations, Params
+from ._specs import Estimates, Model, Observations, Params, StopAtCount
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -243,4 +249,12 @@ def population_of(fitted: Fit) -> Distribution:
 def bootstrap(fitted: Fit, simulation: Simulation) -> Bootstrap:
     fitted = allowing_for_rounding(fitted)
     source = source_like(fitted.sample, fitted._distribution, same_failures=False)
-    return Bootstrap.run(fitted._distribution, fitted._model, source, simulation)
+    refits = Bootstrap.run(fitted._distribution, fitted._model, source, simulation)
+    if not might_have_had_no_failure(fitted.sample):
+        return refits
+    # Replicates without a failure have no fit, and losing these most hopeful ones lifts the
+    # lower bounds. So also suppose that the next failure was due when the test stopped.
+    sample = with_next_failure(fitted.sample)
+    worse = fit(sample, fitted.family, method=fitted.method, fixed=fitted.fixed)._distribution
+    source = worse.source(sample.n, StopAtCount(sample.n_failures), None)
+    return replace(refits, guard=Bootstrap.run(worse, fitted._model, source, simulation.branch(1)))

@@ -73,6 +73,26 @@ def _censoring(sample: Sample, same_failures: bool) -> Censoring:
     return Withdrawals(runouts.values, runouts.counts / on_test)
 
 
+def might_have_had_no_failure(sample: Sample) -> bool:
+    """Whether repeats of the test would end without a failure more than about once in 500."""
+    if sample.censoring not in ("fixed-time", "mixed") or sample.n_runouts < 2:
+        return False
+    if not sample.is_grouped and sample._observations.runouts.values[-1] < sample._least():
+        return False
+    return sample.n * math.log1p(-sample.n_failures / sample.n) > -math.log(500)
+
+
+def with_next_failure(sample: Sample) -> Sample:
+    """The sample, had one of its longest runouts failed at the last moment."""
+    values, censored, counts = sample.values, sample.censored, sample.counts
+    longest = np.where(censored & (counts > 0), values, -np.inf).argmax()
+    counts[longest] -= 1
+    if sample.is_grouped:
+        counts[longest - 1] += 1
+        return Sample.grouped(values, counts)
+    return Sample(np.append(values, values[longest]), np.append(censored, 0), np.append(counts, 1))
+
+
 def is_coarse(sample: Sample) -> bool:
     """Whether a complete sample is rounded so coarsely that it is best treated as classes."""
     if sample.resolution is None or sample.n_runouts or sample.n < _LEAST_COARSE_SIZE:
