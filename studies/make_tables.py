@@ -21,7 +21,7 @@ SIZES = [*REPORT_SIZES, 140, 200, 300, 500, 1000, 3000]
 # Estimators that lean on an exponential tail approach their limit only as 1 / √n.
 SLOW_SIZES = [*SIZES, 10_000]
 MAXNOR_REPLICATES = (
-    dict.fromkeys([*range(3, 51), *range(55, 101, 5)], 100_000)
+    dict.fromkeys(range(3, 101), 100_000)
     | dict.fromkeys([120, 150, 200, 300, 500, 1000], 50_000)
     | {2000: 20_000, 4000: 10_000, 10_000: 10_000}
 )

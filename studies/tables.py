@@ -11,7 +11,7 @@ from waloddi._simulation import Simulation
 from .common import SEED, table
 
 # None of these sizes or levels is on the tables' grid, and the last size is beyond most of them.
-REPLICATES = {22: 4_000_000, 75: 2_000_000, 170: 1_000_000, 700: 1_000_000, 4000: 400_000}
+REPLICATES = {22: 4_000_000, 75: 2_000_000, 170: 1_000_000, 700: 1_000_000, 4000: 2_000_000}
 LEVELS = np.array([0.013, 0.037, 0.08, 0.22, 0.5, 0.8])
 CASES = [
     (("ks", "cvm", "ad"), "weibull", "mle"),
@@ -50,7 +50,7 @@ def interpolation() -> str:
 
 def maxnor_interpolation() -> str:
     rows = []
-    for n, replicates in ((57, 400_000), (83, 400_000), (170, 200_000), (700, 60_000)):
+    for n, replicates in ((107, 400_000), (133, 400_000), (170, 200_000), (700, 60_000)):
         design, by_table = Design.of("maxnor", "weibull", n), Simulation.of({"rng": SEED})
         fresh = references([design], 0.01, replace(by_table, n_resamples=replicates))[0]
         runs = np.arange(1.0, n)
