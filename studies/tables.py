@@ -11,7 +11,7 @@ from waloddi._simulation import Simulation
 from .common import SEED, table
 
 # None of these sizes or levels is on the tables' grid, and the last size is beyond most of them.
-REPLICATES = {22: 4_000_000, 75: 2_000_000, 170: 1_000_000, 700: 1_000_000, 4000: 2_000_000}
+REPLICATES = {22: 4_000_000, 75: 2_000_000, 170: 1_000_000, 700: 1_000_000, 4000: 400_000}
 LEVELS = np.array([0.013, 0.037, 0.08, 0.22, 0.5, 0.8])
 CASES = [
     (("ks", "cvm", "ad"), "weibull", "mle"),

@@ -17,6 +17,14 @@ def test_grid_matches_the_likelihood(k, shapes):
     )
 
 
+@pytest.mark.parametrize("count", [7, 8, 256, 259, 600])
+def test_evenly_rising_shapes_lose_no_digits_to_their_shortcut(count):
+    sample = Sample(BEARINGS, censored=np.arange(23) % 5 == 1, counts=np.arange(23) % 3 + 1)
+    shapes, locations = np.linspace(0.3, 90, count), [-100, 0, 17.87]
+    rising, falling = (likelihood_grid(sample, s, locations).loglik for s in (shapes, shapes[::-1]))
+    np.testing.assert_allclose(rising, falling[::-1], rtol=1e-13)
+
+
 def test_best_cell_is_near_the_fit_with_runouts_and_on_any_threads():
     sample = Sample(BEARINGS, censored=np.arange(23) % 5 == 0)
     axes = np.linspace(1, 3, 400), np.linspace(20, 28.9, 400)

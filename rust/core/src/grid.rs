@@ -4,9 +4,11 @@ use crate::paper::Paper;
 use crate::simd::*;
 use crate::{Error, Observations, Result, Rows, Runtime};
 
-/// Evenly spaced shapes take one exponential for this many, and products for the rest. So few
-/// products lose no more digits than the exponential does.
-const STRETCH: usize = 5 * LANES;
+/// Evenly spaced shapes take one exponential for this many, and products for the rest. The
+/// products cost a power at most about 1e-14 of its size.
+const STRETCH: usize = 32 * LANES;
+/// Values whose chains of products run side by side.
+const CHAINS: usize = 4;
 
 /// Fills `loglik[location][shape]`, and `scales` likewise with the scale that attains it.
 ///
@@ -37,7 +39,7 @@ pub fn likelihood_grid(
         // Large samples are taken in parts, so that an interruption is noticed.
         let rows = [&plotted.failures, &plotted.runouts];
         let part = ((1 << 24) / (rows[0].values.len() + rows[1].values.len()) + 1)
-            .next_multiple_of(STRETCH);
+            .next_multiple_of(4 * LANES);
         for (shapes, out) in shapes.chunks(part).zip(scales.chunks_mut(part)) {
             if runtime.check().is_err() {
                 return;
@@ -83,29 +85,33 @@ kernel! {
 }
 
 kernel! {
-    /// The same for as many whole stretches as there are; returns the number of shapes done.
+    /// The same for as many whole vectors of shapes as there are; returns the number done.
     fn evenly_spaced_powers(
         simd, parts: [&Rows; 2], shapes: &[f64], step: f64, out: &mut [f64],
     ) -> usize {
-        let mut ratios = [Vec::new(), Vec::new()];
-        for (rows, ratios) in parts.iter().zip(&mut ratios) {
-            map_into(simd, &rows.values, ratios, #[inline(always)] |y| exp(y * (LANES as f64 * step)));
-        }
-        for (shapes, out) in shapes.chunks_exact(STRETCH).zip(out.chunks_exact_mut(STRETCH)) {
-            let first = Lanes::from_slice(simd, &shapes[..LANES]);
-            let mut sums = [Lanes::splat(simd, 0.0); STRETCH / LANES];
-            for (rows, ratios) in parts.iter().zip(&ratios) {
-                for (row, (&y, &ratio)) in rows.values.iter().zip(ratios).enumerate() {
-                    let mut power = exp(first * y) * rows.count(row);
-                    for sum in &mut sums {
-                        (*sum, power) = (*sum + power, power * ratio);
+        let done = shapes.len() / LANES * LANES;
+        let (zero, mut ratios) = (Lanes::splat(simd, 0.0), Vec::new());
+        out.fill(0.0);
+        for rows in parts {
+            map_into(simd, &rows.values, &mut ratios, #[inline(always)] |y| exp(y * (LANES as f64 * step)));
+            for (shapes, out) in shapes.chunks(STRETCH).zip(out[..done].chunks_mut(STRETCH)) {
+                let first = Lanes::from_slice(simd, &shapes[..LANES]);
+                for start in (0..ratios.len()).step_by(CHAINS) {
+                    let (mut powers, mut factors) = ([zero; CHAINS], [0.0; CHAINS]);
+                    for (k, row) in (start..ratios.len()).take(CHAINS).enumerate() {
+                        powers[k] = exp(first * rows.values[row]) * rows.count(row);
+                        factors[k] = ratios[row];
+                    }
+                    for sums in out.chunks_exact_mut(LANES) {
+                        let total = (powers[0] + powers[1]) + (powers[2] + powers[3]);
+                        (Lanes::from_slice(simd, sums) + total).store_slice(sums);
+                        for (power, &factor) in powers.iter_mut().zip(&factors) {
+                            *power *= factor;
+                        }
                     }
                 }
             }
-            for (sum, out) in sums.iter().zip(out.chunks_exact_mut(LANES)) {
-                sum.store_slice(out);
-            }
         }
-        shapes.len() / STRETCH * STRETCH
+        done
     }
 }
