@@ -49,6 +49,16 @@ def test_interpolation_is_within_half_a_percent_of_simulation(statistics, family
     np.testing.assert_allclose(table.values, fresh.values, rtol=0.005)
 
 
+@pytest.mark.parametrize("n", [84, 87, 88, 93])
+def test_maxnor_interpolation_recovers_a_size_that_is_left_out(n):
+    name, around = "maxnor/normal", np.array([65, 80, 100, 120])
+    sizes, counts = _tables.provenance()["tables"][name]["sizes"], _tables._table(name)
+    shares = _tables._run_shares(name, around, counts[np.searchsorted(sizes, around)], n)
+    wanted = counts[sizes.index(n)].cumsum() / 100_000
+    # Three standard errors of the gap between two such simulations, at the median.
+    np.testing.assert_allclose(shares.cumsum()[:n], wanted[:n], atol=0.006)
+
+
 def test_tables_are_small_complete_monotone_and_lazy():
     record = _tables.provenance()
     assert _tables.PATH.stat().st_size < 3e6

@@ -65,24 +65,24 @@ def table_reference(name: str, n: int) -> Knots | None:
     if n < sizes[0] or (n > sizes[-1] and statistic not in _CARRIED_ON):
         return None
     above = int(np.searchsorted(sizes, min(n, sizes[-1])))
-    on_grid = n >= sizes[above]
-    near = [above] if on_grid else list(range(max(above - 2, 0), min(above + 2, sizes.size)))
+    around = range(max(above - 2, 0), min(above + 2, sizes.size))
+    near = [above] if n >= sizes[above] else list(around)
     count = int(replicates[above])
     made = (count, record["seed"], record["generator"])
     rows = _table(name)[near]
-    if statistic == "maxnor":
-        floor = _LEAST_COUNT / count
-        if n == sizes[above]:
-            return RunKnots("table", *made, floor, *_run_knots(rows[0]))
-        rows = np.array([np.interp(LOG_ODDS, *_run_knots(row)[::-1]) for row in rows])
-    offsets, units = np.array([_steadying(name, size) for size in sizes[near]]).T
+    if statistic != "maxnor":
+        return Knots("table", *made, LEAST_TAIL, _quantiles(name, sizes[near], rows, n), LOG_ODDS)
+    counts = rows[0] if n == sizes[above] else count * _run_shares(name, sizes[near], rows, n)
+    return RunKnots("table", *made, _LEAST_COUNT / count, *_run_knots(counts))
+
+
+def _quantiles(name: str, sizes: Floats, rows: Floats, n: int) -> Floats:
+    """The quantiles for `n`, from the rows of those for the nearest `sizes`."""
+    offsets, units = np.array([_steadying(name, size) for size in sizes]).T
     steady = (rows - offsets[:, None]) / units[:, None]
-    row = steady[0] if on_grid else _monotone_cubic(np.log(sizes[near]), steady, math.log(n))
+    row = steady[0] if sizes.size == 1 else _monotone_cubic(np.log(sizes), steady, math.log(n))
     offset, unit = _steadying(name, n)
-    values = np.maximum.accumulate(offset + unit * row)
-    if statistic == "maxnor":
-        return RunKnots("table", *made, floor, values, LOG_ODDS)
-    return Knots("table", *made, LEAST_TAIL, values, LOG_ODDS)
+    return np.maximum.accumulate(offset + unit * row)
 
 
 def _run_knots(counts: Floats) -> tuple[Floats, Floats]:
@@ -90,6 +90,35 @@ def _run_knots(counts: Floats) -> tuple[Floats, Floats]:
     runs = np.arange(occupied[0] - 1, occupied[-1] + 1)
     at_most = counts.cumsum()[runs]
     return runs + 0.5, np.log((at_most + 0.5) / (counts.sum() - at_most + 0.5))
+
+
+def _run_shares(name: str, sizes: Floats, rows: Floats, n: int) -> Floats:
+    """The probability of each number of runs for `n`, from the counts for the nearest `sizes`.
+
+    Even numbers are likelier than odd ones, most of all in the lower tail. That ripple does not
+    scale with √n, so each kind is interpolated alone.
+    """
+    shares = np.zeros(2 * math.ceil(rows.shape[1] * math.sqrt(n / sizes[0])))
+    for odd in (0, 1):
+        kind = rows[:, odd::2]
+        smooth = np.array([2 * _smooth_quantiles(counts) + odd for counts in kind])
+        edges = np.arange(odd, shares.size, 2) + 1
+        log_odds = np.interp(edges, _quantiles(name, sizes, smooth, n), LOG_ODDS, -50, 50)
+        weight = np.interp(n, sizes, kind.sum(axis=1) / rows.sum(axis=1))
+        shares[odd::2] = weight * np.diff(1 / (1 + np.exp(-log_odds)), prepend=0).clip(0)
+    shares[shares < 1e-15] = 0
+    return shares
+
+
+def _smooth_quantiles(counts: Floats) -> Floats:
+    """Quantiles along a smooth curve through the knots; straight lines would understate p."""
+    places, log_odds = _run_knots(counts)
+    for _ in range(3):
+        bends = np.pad(np.diff(log_odds, 2), 1, "edge")
+        middles = (log_odds[:-1] + log_odds[1:]) / 2 - (bends[:-1] + bends[1:]) / 16
+        middles = middles.clip(log_odds[:-1], log_odds[1:])
+        log_odds = np.insert(log_odds, np.arange(1, log_odds.size), middles)
+    return np.interp(LOG_ODDS, log_odds, np.linspace(places[0], places[-1], log_odds.size))
 
 
 def _steadying(name: str, n: float) -> tuple[float, float]:
