@@ -219,6 +219,16 @@ def test_workbooks(read):
         assert (sample.values.tolist(), sample.censored.tolist()) == (VALUES, FLAGS)
 
 
+def test_a_workbooks_numeric_cells_help_to_judge_its_text_cells(read):
+    points, commas = (
+        workbook(A=[["life"], [450], [460], [f"1{mark}150"], [f"2{mark}030"]]) for mark in ".,"
+    )
+    with pytest.raises(InputError, match=r"line 4.*--decimal"):
+        read(points)
+    for sample in (read(points, decimal=","), read(commas)):
+        assert sample.values.tolist() == [450, 460, 1150, 2030]
+
+
 def test_workbook_choices_and_faults(read):
     two = workbook(A=ROWS, B=[[1.5], [2.5], [4.5]])
     with pytest.raises(InputError, match=r"--sheet.*'A', 'B'"):

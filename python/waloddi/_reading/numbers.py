@@ -69,10 +69,10 @@ def decimal_mark(
     # Every mark is followed by exactly three digits, so it could also separate thousands.
     mark, other = ".," if "." in doubtful[0] else ",."
     if (mark == "," == delimiter) or (
-        mark == "," and delimiter != ";" and _like_thousands(texts, mark)
+        mark == "," and delimiter != ";" and _like_thousands(cells, mark)
     ):
         return other
-    if (mark == ",") == (delimiter == ";") and not _like_thousands(texts, mark):
+    if (mark == ",") == (delimiter == ";") and not _like_thousands(cells, mark):
         return mark
     raise InputError(
         f"line {lines[cells.index(doubtful[0])]}: in {doubtful[0]!r} the {mark!r} may be a decimal "
@@ -81,9 +81,13 @@ def decimal_mark(
     )
 
 
-def _like_thousands(texts: list[str], mark: str) -> bool:
+def _like_thousands(cells: Sequence[Cell], mark: str) -> bool:
     """Whether the cells without the mark fit better if it separates thousands."""
-    read = [(mark in text, found[0]) for text in texts if (found := parse(text, mark))]
+    read = [
+        (isinstance(cell, str) and mark in cell, found[0])
+        for cell in cells
+        if (found := parse(cell, mark))
+    ]
     bare, marked = (
         [abs(value) for has_mark, value in read if has_mark == side] for side in (False, True)
     )
