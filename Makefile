@@ -29,6 +29,7 @@ lint-rust: | $(VENV)/pyvenv.cfg
 lint-python: $(VENV)/built $(VENV)/dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml waloddi._core
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from waloddi import _core, _tables
-from waloddi._design import Design, references, simulated_quotients
-from waloddi._families import METHODS
-from waloddi._reference import Reference
-from waloddi._simulation import Simulation
-from waloddi._specs import Floats
+from waloddi import _core
+from waloddi._base.core_inputs import Floats
+from waloddi._engine import tables
+from waloddi._engine.null_distribution import NullDistribution
+from waloddi._engine.simulation import Simulation
+from waloddi._families.catalogue import METHODS
+from waloddi._testing.procedure import Procedure, null_distributions, simulated_quotients
 
 SEED = 1951
 REPLICATES = 10**6
@@ -25,7 +26,7 @@ MAXNOR_REPLICATES = (
     | dict.fromkeys([120, 150, 200, 300, 500, 1000], 50_000)
     | {2000: 20_000, 4000: 10_000, 10_000: 10_000}
 )
-LEVELS = 1 / (1 + np.exp(-_tables.LOG_ODDS))
+LEVELS = 1 / (1 + np.exp(-tables.LOG_ODDS))
 
 Tables = dict[str, list[tuple[int, int, Floats]]]
 
@@ -34,28 +35,32 @@ def simulation_for(n: int, replicates: int = REPLICATES) -> Simulation:
     return Simulation.of({"rng": SEED, "n_resamples": replicates}).branch(n)
 
 
-def add(tables: Tables, name: str, n: int, null: Reference, dtype: type = np.float64) -> None:
+def add(
+    tables: Tables, name: str, n: int, null: NullDistribution, dtype: type = np.float64
+) -> None:
     row = null.quantile(LEVELS).astype(dtype)
     tables.setdefault(name, []).append((n, null.n_resamples, row))
 
 
 def add_edf(tables: Tables, family: str, method: str) -> None:
     for n in SIZES if family == "normal" or method == "mle" else SLOW_SIZES:
-        designs = [Design.of(statistic, family, n, method) for statistic in ("ks", "cvm", "ad")]
-        for design, null in zip(designs, references(designs, 1, simulation_for(n)), strict=True):
+        designs = [Procedure.of(statistic, family, n, method) for statistic in ("ks", "cvm", "ad")]
+        for design, null in zip(
+            designs, null_distributions(designs, 1, simulation_for(n)), strict=True
+        ):
             add(tables, design.table_name, n, null, np.float32)
 
 
 def add_q(tables: Tables, family: str) -> None:
     for n in SIZES:
-        design = Design.of("q", family, n)
-        add(tables, design.table_name, n, references([design], 1, simulation_for(n))[0])
+        design = Procedure.of("q", family, n)
+        add(tables, design.table_name, n, null_distributions([design], 1, simulation_for(n))[0])
 
 
 def add_homogeneity(tables: Tables) -> None:
     for n in SIZES:
         simulation = simulation_for(n)
-        deepest = replace(Design.of("homogeneity", "weibull", n), depth=min(3, n - 2))
+        deepest = replace(Procedure.of("homogeneity", "weibull", n), depth=min(3, n - 2))
         rows = simulation.kept(deepest.null_job, REPLICATES)
         for depth in range(1, deepest.depth + 1):
             for sign in (-1, 0, 1):
@@ -67,7 +72,7 @@ def add_homogeneity(tables: Tables) -> None:
 
 def add_maxnor(tables: Tables, family: str) -> None:
     for n, replicates in MAXNOR_REPLICATES.items():
-        design = Design.of("maxnor", family, n)
+        design = Procedure.of("maxnor", family, n)
         rows = simulation_for(n, replicates).kept(design.null_job, replicates)
         assert len(rows) == replicates, "every search must give a result"
         assert np.array_equal(rows[:, 0], rows[:, 1]), "every search must finish"
@@ -77,7 +82,7 @@ def add_maxnor(tables: Tables, family: str) -> None:
 
 def save(tables: Tables) -> None:
     provenance = {
-        "format_version": _tables.FORMAT_VERSION,
+        "format_version": tables.FORMAT_VERSION,
         "command": "python -m studies.make_tables",
         "waloddi_version": _core.version,
         "seed": SEED,
@@ -89,7 +94,7 @@ def save(tables: Tables) -> None:
     }
     arrays = {name: np.array([row[2] for row in rows]) for name, rows in tables.items()}
     record = np.frombuffer(json.dumps(provenance).encode(), dtype=np.uint8)
-    np.savez_compressed(_tables.PATH, provenance=record, **arrays)
+    np.savez_compressed(tables.PATH, provenance=record, **arrays)
 
 
 def main() -> None:

@@ -8,8 +8,8 @@ from scipy import stats
 
 import waloddi
 from waloddi._analysis.candidate import bic, judge
-from waloddi._families import FAMILIES
-from waloddi._simulation import Simulation
+from waloddi._engine.simulation import Simulation
+from waloddi._families.catalogue import FAMILIES
 
 from .common import outcomes, percent, table
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 import waloddi
-from waloddi._design import Design, references
-from waloddi._simulation import Simulation
+from waloddi._engine.simulation import Simulation
+from waloddi._testing.procedure import Procedure, null_distributions
 
 from .common import SEED, table
 
@@ -26,12 +26,12 @@ CASES = [
 
 def _gaps(statistics: tuple[str, ...], family: str, method: str, n: int) -> str:
     """The largest relative gap in a critical value, and the largest gap in a p-value."""
-    designs = [Design.of(statistic, family, n, method) for statistic in statistics]
+    designs = [Procedure.of(statistic, family, n, method) for statistic in statistics]
     by_table = Simulation.of({"rng": SEED})
     tabulated = [design.table(by_table) for design in designs]
     if None in tabulated:
         return "simulated"
-    fresh = references(designs, 0.01, replace(by_table, n_resamples=REPLICATES[n]))
+    fresh = null_distributions(designs, 0.01, replace(by_table, n_resamples=REPLICATES[n]))
     value_gap = pvalue_gap = 0.0
     for ours, truth in zip(tabulated, fresh, strict=True):
         points = truth.quantile(1 - LEVELS)
@@ -51,8 +51,8 @@ def interpolation() -> str:
 def maxnor_interpolation() -> str:
     rows = []
     for n, replicates in ((107, 400_000), (133, 400_000), (170, 200_000), (700, 60_000)):
-        design, by_table = Design.of("maxnor", "weibull", n), Simulation.of({"rng": SEED})
-        fresh = references([design], 0.01, replace(by_table, n_resamples=replicates))[0]
+        design, by_table = Procedure.of("maxnor", "weibull", n), Simulation.of({"rng": SEED})
+        fresh = null_distributions([design], 0.01, replace(by_table, n_resamples=replicates))[0]
         runs = np.arange(1.0, n)
         truth = fresh.lower(runs)
         gaps = np.abs(design.table(by_table).lower(runs) - truth)

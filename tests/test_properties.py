@@ -79,7 +79,7 @@ values = st.one_of(
 arrays = st.one_of(*(st.lists(part, max_size=30) for part in (values, *values.element_strategies)))
 
 
-@settings(max_examples=100)
+@settings(max_examples=200)
 @given(arrays, seeds, st.booleans())
 def test_any_floats_give_a_sound_result_or_a_clear_error(x, seed, with_runouts):
     censored = np.random.default_rng(seed).random(len(x)) < 0.3 * with_runouts
@@ -122,7 +122,7 @@ contents = st.one_of(
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=1500)
 @given(contents)
 def test_any_bytes_give_a_sample_or_a_clear_error(tmp_path_factory, content):
     path = tmp_path_factory.getbasetemp() / "any_bytes"

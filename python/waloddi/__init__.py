@@ -4,30 +4,31 @@ Start with `analyze`. The names listed here are the whole public API; everything
 an underscore may change.
 """
 
+from . import _pickles
 from ._analysis.analysis import Analysis, analyze
 from ._analysis.candidate import Candidate
 from ._analysis.groups import GroupAnalysis, analyze_groups
-from ._batch import Batch, batch_fit, batch_test
+from ._base.errors import InputError, NotApplicableError
 from ._core import version as __version__
-from ._critical import CriticalValues, critical_values
-from ._edf import edf_statistics, edf_test
-from ._errors import InputError, NotApplicableError
-from ._fit import Fit, fit
-from ._grid import likelihood_grid, likelihood_scan
-from ._homogeneity import homogeneity_test
-from ._loads import occurrences, prepare_loads
-from ._maxnor.listing import m_min, maxnor_listing
-from ._maxnor.runs import probability_above, runs_distribution
-from ._maxnor.search import max_runs, maxnor_test
-from ._moment_functions import moment_functions
-from ._power import power, sample_size
-from ._pvalue import TestResult
-from ._q import q_coefficients, q_decision_power, q_shape, q_test
-from ._random import random_sample
-from ._reading import read_sample
-from ._sample import Sample
-from ._shift import shift_scan
-from ._vote import moment_vote
+from ._data.loads import occurrences, prepare_loads
+from ._data.reading import read_sample
+from ._data.sample import Sample
+from ._engine.pvalue import TestResult
+from ._engine.random_sample import random_sample
+from ._families.moments import moment_functions
+from ._fitting.fit import Fit, fit
+from ._fitting.likelihood_surface import likelihood_grid, likelihood_scan
+from ._testing.batch import Batch, batch_fit, batch_test
+from ._testing.critical_values import CriticalValues, critical_values
+from ._testing.edf import edf_statistics, edf_test
+from ._testing.homogeneity import homogeneity_test
+from ._testing.maxnor.listing import m_min, maxnor_listing
+from ._testing.maxnor.runs import probability_above, runs_distribution
+from ._testing.maxnor.search import max_runs, maxnor_test
+from ._testing.power import power, sample_size
+from ._testing.q import q_coefficients, q_decision_power, q_shape, q_test
+from ._testing.shift_scan import shift_scan
+from ._testing.vote import moment_vote
 
 __all__ = [
     "Analysis",
@@ -72,3 +73,7 @@ __all__ = [
     "sample_size",
     "shift_scan",
 ]
+
+
+_pickles.name_classes(globals())
+_pickles.serve_old_paths()

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from ._specs import Curves, Floats, Measure, Observations, Source
+from ._base.core_inputs import Floats, Observations, Source
+from ._base.measures import Curves, Measure
 
 __all__ = [
     "CoreError",

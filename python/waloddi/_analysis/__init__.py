@@ -1,1 +1,1 @@
-"""`analyze`: every family fitted, tested and ranked, and the outcome put into words."""
+"""Verdicts, ranking, design values and the conclusion, for one sample or for groups."""

@@ -1,21 +1,19 @@
 """`analyze` and its result."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
-from .. import _checks
-from .._errors import InputError
-from .._families import FAMILIES
-from .._homogeneity import HomogeneityTest, homogeneity_test
-from .._output import PathLike
-from .._result import Result
-from .._sample import Data, Sample, as_sample
-from .._simulation import Options, Simulation
-from .._vote import MomentVote, moment_vote
-from . import conclusion, layout
+from .._base import checks, door
+from .._base.errors import InputError
+from .._base.output import PathLike
+from .._base.result import Result
+from .._data.sample import Data, Sample, as_sample
+from .._engine.simulation import Options, Simulation
+from .._families.catalogue import FAMILIES
+from .._testing.homogeneity import HomogeneityTest, homogeneity_test
+from .._testing.vote import MomentVote, moment_vote
+from . import conclusion
 from .candidate import Candidate, judge, skipping, with_details
 
 if TYPE_CHECKING:
@@ -23,6 +21,18 @@ if TYPE_CHECKING:
 
 # A difference in BIC below this is odds of less than 20 to 1.
 CLEAR_LEAD = 6.0
+SUMMARY_COLUMNS = (
+    "n",
+    "runouts",
+    "best",
+    "pvalue",
+    "b10",
+    "b10_lower",
+    "b1",
+    "b1_lower",
+    "rivals",
+    "mixed",
+)
 _LARGEST_HOMOGENEITY_TEST = 200_000
 
 
@@ -54,24 +64,18 @@ class Analysis(Result):
 
     def summary(self) -> dict[str, Any]:
         """The outcome in one row."""
-        return layout.summary_row(self)
+        return summary_row(self)
 
-    def plot(self, ax: Axes | None = None, *, kind: str = "cdf") -> Axes:
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "cdf") -> "Axes":
         """Draws the data with the accepted fits, or all if none is: as a "cdf" or a "histogram"."""
-        from .._plots import fits, on_axes
-
-        draw = fits.COMPARISONS[_checks.choice("kind", kind, fits.COMPARISONS)]
-        shown = [self.candidates[name] for name in self.ranking or self.candidates]
-        return on_axes(ax, draw, self.sample, [c.fit for c in shown if c.fit and c.params])
+        return door.plot(self, ax, kind=kind)
 
     def to_html(self, path: PathLike | None = None) -> str:
         """One self-contained page, conclusion first. It is also written to `path`, if given."""
-        from .._report import analysis_page, published
-
-        return published(analysis_page(self), path, self.sample)
+        return door.page(self, path=path)
 
     def __str__(self) -> str:
-        return layout.analysis_text(self)
+        return door.text(self)
 
 
 def analyze(
@@ -103,11 +107,11 @@ def checked_families(families: Sequence[str] | None) -> list[str] | None:
     names = [families] if isinstance(families, str) else list(families)
     if not names:
         raise InputError("families is empty")
-    return list(dict.fromkeys(_checks.choice("family", name, FAMILIES) for name in names))
+    return list(dict.fromkeys(checks.choice("family", name, FAMILIES) for name in names))
 
 
 def checked_alpha(alpha: float) -> float:
-    if not 0.001 <= _checks.number("alpha", alpha) <= 0.5:
+    if not 0.001 <= checks.number("alpha", alpha) <= 0.5:
         raise InputError(f"alpha must lie from 0.001 to 0.5, not {alpha}")
     return float(alpha)
 
@@ -163,3 +167,18 @@ def _rivals(ranked: list[Candidate]) -> list[str]:
         if (other.bic or 0) - (ranked[0].bic or 0) < CLEAR_LEAD
         and ranked[0].family not in FAMILIES[other.family].extends
     ]
+
+
+def summary_row(analysis: Analysis) -> dict[str, Any]:
+    row: dict[str, Any] = dict.fromkeys(SUMMARY_COLUMNS)
+    row |= {"n": analysis.sample.n, "runouts": analysis.sample.n_runouts, "best": analysis.best}
+    row["rivals"] = " ".join(analysis.rivals)
+    if analysis.homogeneity:
+        row["mixed"] = analysis.homogeneity.pvalue <= analysis.alpha
+    if analysis.best:
+        best = analysis.candidates[analysis.best]
+        row["pvalue"] = best.pvalue
+        for name, value in (("b10", best.b10), ("b1", best.b1)):
+            if value:
+                row |= {name: value.estimate, f"{name}_lower": value.lower_bound}
+    return row

@@ -8,20 +8,20 @@ from typing import Literal
 
 import numpy as np
 
-from .. import _limits
-from .._edf import EdfTest, edf_tests
-from .._errors import NotApplicableError
-from .._fit import Fit, allowing_for_rounding, bootstrap, fit
-from .._maxnor.problem import Problem
-from .._maxnor.search import runs_test
-from .._measuring import replicate_cost
-from .._observing import source_like
-from .._pvalue import TestResult
-from .._q import q_test
-from .._result import Result
-from .._sample import Sample
-from .._simulation import Simulation
-from .._specs import Edf
+from .._base import limits
+from .._base.errors import NotApplicableError
+from .._base.measures import Edf
+from .._base.result import Result
+from .._data.sample import Sample, least_failure
+from .._engine.cost import replicate_cost
+from .._engine.pvalue import TestResult
+from .._engine.replicas import source_like
+from .._engine.simulation import Simulation
+from .._fitting.fit import Fit, allowing_for_rounding, bootstrap, distribution_of, fit, model_of
+from .._testing.edf import EdfTest, edf_tests
+from .._testing.maxnor.problem import Problem
+from .._testing.maxnor.search import runs_test
+from .._testing.q import q_test
 
 EVIDENCE = {
     "ks": "D",
@@ -117,11 +117,15 @@ def judge(
 
 
 def bic(fitted: Fit) -> float:
-    return -2 * fitted.loglik + fitted._model.freedom * math.log(max(fitted.sample.n_failures, 3))
+    return -2 * fitted.loglik + model_of(fitted).freedom * math.log(
+        max(fitted.sample.n_failures, 3)
+    )
 
 
 def _cost(fitted: Fit) -> float:
-    return replicate_cost(source_like(fitted.sample, fitted._distribution), Edf(fitted._model))
+    return replicate_cost(
+        source_like(fitted.sample, distribution_of(fitted)), Edf(model_of(fitted))
+    )
 
 
 def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
@@ -135,8 +139,8 @@ def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
         evidence["ad-symmetrical-ranks"] = edf_tests(by_ranks, ["ad"], simulation)[0]
     with skipping("maxnor", skipped):
         # The search must be allowed the location that the likelihood chose.
-        least = min(0.0, candidate.params.get("location", 0.0), 2 * sample._least())
-        problem = Problem.of(sample, family, {"min_location": max(least, -_limits.MAGNITUDE)})
+        least = min(0.0, candidate.params.get("location", 0.0), 2 * least_failure(sample))
+        problem = Problem.of(sample, family, {"min_location": max(least, -limits.MAGNITUDE)})
         evidence["maxnor"] = runs_test(problem, simulation, _SLOW_EVIDENCE)
     if family in ("normal", "lognormal", "exponential"):
         with skipping("q", skipped):

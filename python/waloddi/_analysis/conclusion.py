@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .._families import FAMILIES
-from .._homogeneity import HomogeneityTest
-from .._pvalue import pvalue_phrase
-from .._result import count_of, figure, listed
-from .._sample import Sample
+from .._base.wording import count_of, figure, listed
+from .._data.sample import Sample, least_failure, one_row_each
+from .._engine.pvalue import pvalue_phrase
+from .._families.catalogue import FAMILIES
+from .._testing.homogeneity import HomogeneityTest
 from .candidate import EVIDENCE, Candidate
 
 _FEW_FAILURES = 15
@@ -30,7 +30,7 @@ class Findings:
         test = self.homogeneity
         if test and test.pvalue <= self.alpha:
             telling = test.quotient_pvalues.index(test.statistic)
-            largest = self.sample._one_row_each().failures.values[-1 - telling :]
+            largest = one_row_each(self.sample).failures.values[-1 - telling :]
             values = listed([figure(value) for value in largest])
             if test.quotients[telling] < 1:
                 found = f"{values} {'are' if telling else 'is'} too large for the rest"
@@ -144,7 +144,9 @@ class Findings:
 
     def _design_notes(self, accepted: list[Candidate]) -> Iterator[str]:
         negative = [
-            c.family for c in accepted if c.b1 and c.b1.lower_bound < 0 <= self.sample._least()
+            c.family
+            for c in accepted
+            if c.b1 and c.b1.lower_bound < 0 <= least_failure(self.sample)
         ]
         if negative:
             yield (

@@ -6,16 +6,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Unpack
 
-from .. import _limits
-from .._errors import InputError, NotApplicableError
-from .._output import PathLike, csv_text, write_atomically
-from .._progress import progress_bar
-from .._result import Result, figure, table_text
-from .._sample import Data, Sample, as_sample
-from .._simulation import Options, Simulation
-from .._vote import MomentVote, moment_vote, require_voter
-from . import layout
-from .analysis import Analysis, analysis_of, checked_alpha, checked_families
+from .._base import door, limits
+from .._base.errors import InputError, NotApplicableError
+from .._base.output import PathLike, csv_text, write_atomically
+from .._base.progress import progress_bar
+from .._base.result import Result
+from .._data.sample import Data, Sample, as_sample, part_maker, path_of
+from .._engine.simulation import Options, Simulation
+from .._testing.vote import MomentVote, moment_vote, require_voter
+from .analysis import SUMMARY_COLUMNS, Analysis, analysis_of, checked_alpha, checked_families
 
 
 @dataclass(frozen=True)
@@ -37,20 +36,18 @@ class GroupAnalysis(Result):
     def to_rows(self) -> list[dict[str, Any]]:
         """One summary row per group, for a DataFrame."""
         rows = [{"group": name, **a.summary(), "error": None} for name, a in self.groups.items()]
-        blank = dict.fromkeys(layout.SUMMARY_COLUMNS)
+        blank = dict.fromkeys(SUMMARY_COLUMNS)
         return rows + [{"group": name, **blank, "error": why} for name, why in self.errors.items()]
 
     def to_csv(self, path: PathLike) -> None:
         """Writes the summary rows. A name that looks like a formula gets a leading apostrophe."""
         # The byte-order mark tells Excel that the file is UTF-8.
         text = "\ufeff" + csv_text(self.to_rows())
-        write_atomically(path, text, self.sample._path if self.sample else None)
+        write_atomically(path, text, path_of(self.sample))
 
     def to_html(self, path: PathLike | None = None) -> str:
         """One self-contained page. It is also written to `path`, if given."""
-        from .._report import groups_page, published
-
-        return published(groups_page(self), path, self.sample)
+        return door.page(self, path=path)
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the groups on the three moment templates."""
@@ -58,49 +55,8 @@ class GroupAnalysis(Result):
             raise NotApplicableError("no group is complete and large enough for the templates")
         return self.vote.plot(ax)
 
-    def _cells(self) -> layout.Cells:
-        heading = [
-            "group",
-            "n",
-            "runouts",
-            "best",
-            "p",
-            "B10",
-            "B10 lower",
-            "B1",
-            "B1 lower",
-            "cannot be told from",
-            "mixed",
-        ]
-        rows = [[name, *map(_cell, a.summary().values())] for name, a in self.groups.items()]
-        return [heading, *rows]
-
-    def _remarks(self) -> list[str]:
-        lines = [f"Group {name} was not analysed: {why}." for name, why in self.errors.items()]
-        for name, analysis in self.groups.items():
-            lines += [] if analysis.best else [f"Group {name}: {analysis.conclusion}"]
-            lines += [f"Group {name}: {warning}" for warning in analysis.warnings]
-        if self.vote is None:
-            return [
-                *lines,
-                "There is no pooled vote: it needs complete groups of at least 4 values.",
-            ]
-        pooled = f"{len(self.voters)} of {len(self.groups) + len(self.errors)} groups"
-        return [f"Lokensgard's vote, pooled over {pooled}: {self.vote._summary}.", *lines]
-
     def __str__(self) -> str:
-        parts = [layout.wrapped([str(self.sample)])] if self.sample else []
-        return "\n\n".join(
-            [*parts, table_text(self._cells()), layout.wrapped(self._remarks(), "- ")]
-        )
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, bool):
-        return "maybe" if value else "no sign"
-    return (
-        figure(value, 4) if isinstance(value, float) else "-" if value in (None, "") else str(value)
-    )
+        return door.text(self)
 
 
 def analyze_groups(
@@ -127,9 +83,9 @@ def analyze_groups(
     else:
         whole = as_sample(data)
         parts = _split(whole, by)
-    if not 0 < len(parts) <= _limits.GROUPS:
+    if not 0 < len(parts) <= limits.GROUPS:
         raise InputError(
-            f"there are {len(parts):,} groups; from 1 to {_limits.GROUPS:,} are allowed"
+            f"there are {len(parts):,} groups; from 1 to {limits.GROUPS:,} are allowed"
         )
     groups, errors, voters = {}, {}, {}
     with progress_bar(len(parts), simulation.progress, "groups") as advance:
@@ -165,12 +121,5 @@ def _split(sample: Sample, by: Any) -> Mapping[str, Callable[[], Sample]]:
         if label is None or str(label) in ("nan", "<NA>"):
             raise InputError(f"by[{place}] names no group")
         places.setdefault(str(label), []).append(place)
-    # A small group may have no ties of its own, though it was read off the same instrument.
-    resolution = sample.resolution or sample._resolution
-    censored, counts = sample.censored, sample.counts
-    return {
-        name: partial(
-            Sample, values[rows], censored[rows], counts[rows], resolution, name=sample.name
-        )
-        for name, rows in places.items()
-    }
+    part = part_maker(sample)
+    return {name: partial(part, rows) for name, rows in places.items()}

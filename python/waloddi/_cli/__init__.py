@@ -5,8 +5,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .._errors import InputError
-from .._result import printable
+from .._base.errors import InputError
+from .._base.wording import printable
 from .arguments import parser
 
 

@@ -3,12 +3,13 @@
 import argparse
 from typing import Any, NoReturn
 
-from .. import _core
-from .._design import STATISTICS
-from .._errors import InputError
-from .._families import FAMILIES, METHODS
-from .._simulation import GENERATORS
+from .._base import core
+from .._base.errors import InputError
+from .._engine.simulation import GENERATORS
+from .._families.catalogue import FAMILIES, METHODS
+from .._testing.procedure import STATISTICS
 from . import commands
+from .file_options import add_file_options
 
 DEFAULT_SEED = 1939
 _FAMILY_HELP = f"one of {', '.join(FAMILIES)}"
@@ -37,10 +38,6 @@ def assignments(text: str) -> list[tuple[str, float]]:
     ]
 
 
-def resolution(text: str) -> float | str | None:
-    return text if text == "auto" else None if text == "none" else float(text)
-
-
 def _add_list(parser: Any, *flags: str, **keywords: Any) -> None:
     """An option whose items are separated by commas, and which may be repeated."""
     parser.add_argument(*flags, action=_Extend, **keywords)
@@ -54,26 +51,6 @@ class _Extend(argparse.Action):
     def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
         so_far = getattr(namespace, self.dest)
         setattr(namespace, self.dest, values if so_far is self.default else so_far + values)
-
-
-def _add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="text, a workbook or .npy; - for standard input")
-    group = parser.add_argument_group(
-        "reading (columns and sheets go by name, or by number from 1)"
-    )
-    group.add_argument("--column", help="the values")
-    group.add_argument("--censored", metavar="COLUMN", help="1 or yes marks a runout")
-    group.add_argument("--failed", metavar="COLUMN", help="1 or yes marks a failure")
-    group.add_argument("--counts", metavar="COLUMN", help="items per row")
-    group.add_argument("--ignore", metavar="COLUMN", action="append", default=[], help="pass over")
-    group.add_argument("--sheet")
-    group.add_argument("--delimiter", help="a character, tab, space or none")
-    group.add_argument("--decimal", metavar="MARK", help="the decimal mark, . or ,")
-    group.add_argument("--encoding")
-    group.add_argument("--header-line", type=int, metavar="LINE", help="0 if there is no header")
-    group.add_argument(
-        "--resolution", type=resolution, default="auto", help="the rounding step, auto or none"
-    )
 
 
 def _add_common(parser: argparse.ArgumentParser) -> None:
@@ -94,7 +71,7 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_analyze(parser: argparse.ArgumentParser) -> None:
-    _add_file(parser)
+    add_file_options(parser)
     _add_list(
         parser, "--families", type=names, metavar="A,B", help=f"default: {', '.join(FAMILIES)}"
     )
@@ -107,7 +84,7 @@ def _add_analyze(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_one_family(parser: argparse.ArgumentParser) -> None:
-    _add_file(parser)
+    add_file_options(parser)
     parser.add_argument("--family", default="weibull", help=f"{_FAMILY_HELP}; default weibull")
     _add_parameters(parser, "--fixed", "a known parameter")
     parser.add_argument("--plot", metavar="OUT", help="write a .png, .svg or .pdf")
@@ -185,7 +162,7 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument(
         "--version",
         action="version",
-        version=f"waloddi {_core.version} ({_core.instruction_set()})",
+        version=f"waloddi {core.version} ({core.instruction_set()})",
     )
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
     for name, summary, add_options, run in (

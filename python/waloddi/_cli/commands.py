@@ -8,37 +8,14 @@ from typing import Any
 
 import waloddi
 
-from .. import _checks
-from .._errors import InputError
-from .._maxnor.problem import Plotting
-from .._output import json_text, refuse_overwrite, write_atomically
-from .._result import Result, figure, plain, printable
-from .._simulation import Options
-
-_READING = (
-    "censored",
-    "failed",
-    "counts",
-    "ignore",
-    "sheet",
-    "delimiter",
-    "decimal",
-    "encoding",
-    "header_line",
-    "resolution",
-)
-
-
-def _sample(arguments: Namespace, *outputs: str | None) -> waloddi.Sample:
-    named = [output for output in outputs if output]
-    if len({Path(output).resolve() for output in named}) < len(named):
-        raise InputError("two outputs have the same name")
-    options = {name: getattr(arguments, name) for name in _READING}
-    group = getattr(arguments, "by", None)
-    sample = waloddi.read_sample(arguments.file, arguments.column, group=group, **options)
-    for output in named:
-        refuse_overwrite(output, sample._path)
-    return sample
+from .._base import checks
+from .._base.errors import InputError
+from .._base.output import json_text, write_atomically
+from .._base.result import Result, plain
+from .._base.wording import figure, printable
+from .._engine.simulation import Options
+from .._testing.maxnor.problem import Plotting
+from .file_options import read_file
 
 
 def _options(arguments: Namespace) -> Options:
@@ -59,8 +36,8 @@ def _plotter(path: str | None) -> Callable[[Callable[..., Any]], None]:
     """What saves a plot to `path`, if there is one. Its ending is checked before any long work."""
     if path is None:
         return lambda _: None
-    kind = _checks.choice("plot file ending", Path(path).suffix.lower()[1:], ("png", "svg", "pdf"))
-    from .._plots.images import image
+    kind = checks.choice("plot file ending", Path(path).suffix.lower()[1:], ("png", "svg", "pdf"))
+    from .._views.plots.images import image
 
     return lambda draw: write_atomically(path, image(draw, kind))
 
@@ -68,7 +45,7 @@ def _plotter(path: str | None) -> Callable[[Callable[..., Any]], None]:
 def analyze(arguments: Namespace) -> str:
     if arguments.csv and arguments.by is None:
         raise InputError("--csv writes one row per group, so it needs --by")
-    sample = _sample(arguments, arguments.html, arguments.csv)
+    sample = read_file(arguments, arguments.html, arguments.csv)
     run = waloddi.analyze if arguments.by is None else waloddi.analyze_groups
     result = run(sample, families=arguments.families, alpha=arguments.alpha, **_options(arguments))
     if arguments.html:
@@ -79,7 +56,7 @@ def analyze(arguments: Namespace) -> str:
 
 
 def fit(arguments: Namespace) -> str:
-    save_plot, sample = _plotter(arguments.plot), _sample(arguments, arguments.plot)
+    save_plot, sample = _plotter(arguments.plot), read_file(arguments, arguments.plot)
     fitted = waloddi.fit(
         sample, arguments.family, method=arguments.method, fixed=dict(arguments.fixed)
     )
@@ -97,7 +74,7 @@ def fit(arguments: Namespace) -> str:
 
 
 def maxnor(arguments: Namespace) -> str:
-    save_plot, sample = _plotter(arguments.plot), _sample(arguments, arguments.plot)
+    save_plot, sample = _plotter(arguments.plot), read_file(arguments, arguments.plot)
     plotting: Any = {name: getattr(arguments, name) for name in Plotting.__optional_keys__}
     plotting["fixed"] = dict(arguments.fixed)
     extras: dict[str, Any] = {}
@@ -126,7 +103,7 @@ def maxnor(arguments: Namespace) -> str:
 
 def critical_values(arguments: Namespace) -> str:
     if arguments.output:
-        _checks.choice("file ending", Path(arguments.output).suffix.lower(), (".json", ".csv"))
+        checks.choice("file ending", Path(arguments.output).suffix.lower(), (".json", ".csv"))
     table = waloddi.critical_values(
         arguments.statistic,
         arguments.family,

@@ -6,7 +6,7 @@ use waloddi_core as core;
 use waloddi_core::maxnor::{Listed, Plot};
 
 use crate::run::{raise, run};
-use crate::specs;
+use crate::{inputs, measures};
 
 type Array<'py> = Bound<'py, PyArray1<f64>>;
 type Floats<'py> = PyReadonlyArray1<'py, f64>;
@@ -29,13 +29,13 @@ fn filled<'py>(
 
 #[pyfunction]
 pub fn measure(py: Python<'_>, measure: Spec, sample: Spec, threads: usize) -> PyResult<Vec<f64>> {
-    let (measure, sample) = (specs::measure(measure)?, specs::observations(sample)?);
+    let (measure, sample) = (measures::measure(measure)?, inputs::observations(sample)?);
     run(py, threads, |runtime| measure.of(&sample, runtime))
 }
 
 #[pyfunction]
 pub fn measure_width(measure: Spec) -> PyResult<usize> {
-    Ok(specs::measure(measure)?.width())
+    Ok(measures::measure(measure)?.width())
 }
 
 #[pyfunction]
@@ -45,7 +45,7 @@ pub fn measure_rows<'py>(
     matrix: PyReadonlyArray2<'py, f64>,
     threads: usize,
 ) -> PyResult<Array<'py>> {
-    let (measure, matrix) = (specs::measure(measure)?, matrix.as_array());
+    let (measure, matrix) = (measures::measure(measure)?, matrix.as_array());
     let load = |index: usize, values: &mut Vec<f64>| values.extend(matrix.row(index));
     filled(py, matrix.nrows() * (measure.width() + 1), threads, |out, runtime| {
         core::measure_rows(&measure, load, out, runtime)
@@ -61,9 +61,9 @@ pub fn simulate<'py>(
     replicates: usize,
     threads: usize,
 ) -> PyResult<Array<'py>> {
-    let (source, measure) = (specs::source(source)?, specs::measure(measure)?);
+    let (source, measure) = (inputs::source(source)?, measures::measure(measure)?);
     let (generator, seed, first, len) = blocks;
-    let blocks = core::Blocks { generator: specs::generator(&generator)?, seed, first, len };
+    let blocks = core::Blocks { generator: inputs::generator(&generator)?, seed, first, len };
     filled(py, replicates * measure.width(), threads, |out, runtime| {
         core::simulate(&source, &measure, blocks, out, runtime)
     })
@@ -78,7 +78,7 @@ pub fn random_sample<'py>(
     seed: u64,
     threads: usize,
 ) -> PyResult<Array<'py>> {
-    let (source, generator) = (specs::source(source)?, specs::generator(generator)?);
+    let (source, generator) = (inputs::source(source)?, inputs::generator(generator)?);
     filled(py, source.size as usize, threads, |out, runtime| {
         core::random_sample(&source, polar, (generator, seed), out, runtime)
     })
@@ -92,7 +92,7 @@ pub fn likelihood_grid<'py>(
     locations: Floats,
     threads: usize,
 ) -> PyResult<Array<'py>> {
-    let sample = specs::observations(sample)?;
+    let sample = inputs::observations(sample)?;
     let (shapes, locations) = (shapes.as_slice()?, locations.as_slice()?);
     let cells = shapes.len() * locations.len();
     filled(py, 2 * cells, threads, |out, runtime| {
@@ -106,7 +106,7 @@ pub fn plotted_points<'py>(
     curves: Spec,
     sample: Spec,
 ) -> PyResult<[Array<'py>; 3]> {
-    let (curves, sample) = (specs::curves(curves)?, specs::observations(sample)?);
+    let (curves, sample) = (measures::curves(curves)?, inputs::observations(sample)?);
     let columns = run(py, 0, |_| Ok(Plot::new(&curves, &sample)?.columns()))?;
     Ok(columns.map(|column| PyArray1::from_vec(py, column)))
 }
@@ -123,8 +123,8 @@ pub fn list_combinations(
     runs: u32,
     threads: usize,
 ) -> PyResult<Vec<ListedRow>> {
-    let curves = specs::curves(curves)?;
-    let plot = Plot::new(&curves, &specs::observations(sample)?).map_err(raise)?;
+    let curves = measures::curves(curves)?;
+    let plot = Plot::new(&curves, &inputs::observations(sample)?).map_err(raise)?;
     let listed = run(py, threads, |runtime| plot.combinations(runs, runtime))?;
     Ok(listed.into_iter().map(listed_row).collect())
 }
@@ -137,8 +137,8 @@ pub fn least_squares_curve(
     runs: u32,
     threads: usize,
 ) -> PyResult<Option<ListedRow>> {
-    let curves = specs::curves(curves)?;
-    let plot = Plot::new(&curves, &specs::observations(sample)?).map_err(raise)?;
+    let curves = measures::curves(curves)?;
+    let plot = Plot::new(&curves, &inputs::observations(sample)?).map_err(raise)?;
     Ok(run(py, threads, |runtime| plot.least_squares(runs, runtime))?.map(listed_row))
 }
 
@@ -149,30 +149,30 @@ pub fn rank_hazards<'py>(
     size: f64,
     positions: &str,
 ) -> PyResult<Array<'py>> {
-    let positions = specs::positions(positions)?;
+    let positions = inputs::positions(positions)?;
     Ok(PyArray1::from_iter(py, ranks.as_array().iter().map(|&rank| positions.hazard(rank, size))))
 }
 
 #[pyfunction]
 pub fn quantiles<'py>(py: Python<'py>, form: &str, hazards: Floats) -> PyResult<Array<'py>> {
     let mut values = hazards.as_array().to_vec();
-    specs::form(form)?.quantiles_of_hazards(&mut values);
+    inputs::form(form)?.quantiles_of_hazards(&mut values);
     Ok(PyArray1::from_vec(py, values))
 }
 
 #[pyfunction]
 pub fn tails<'py>(py: Python<'py>, form: &str, z: Floats) -> PyResult<[Array<'py>; 3]> {
-    Ok(specs::form(form)?.tails_at(z.as_slice()?).map(|column| PyArray1::from_vec(py, column)))
+    Ok(inputs::form(form)?.tails_at(z.as_slice()?).map(|column| PyArray1::from_vec(py, column)))
 }
 
 #[pyfunction]
 pub fn log_density<'py>(py: Python<'py>, form: &str, z: Floats) -> PyResult<Array<'py>> {
-    Ok(PyArray1::from_vec(py, specs::form(form)?.log_density_at(z.as_slice()?)))
+    Ok(PyArray1::from_vec(py, inputs::form(form)?.log_density_at(z.as_slice()?)))
 }
 
 #[pyfunction]
 pub fn standard_moments(form: &str) -> PyResult<(f64, f64)> {
-    Ok(specs::form(form)?.moments())
+    Ok(inputs::form(form)?.moments())
 }
 
 #[pyfunction]

@@ -1,8 +1,9 @@
 //! `waloddi._core`: converts arrays, releases the GIL and maps errors. It computes nothing.
 
 mod functions;
+mod inputs;
+mod measures;
 mod run;
-mod specs;
 
 #[pyo3::pymodule]
 mod _core {

@@ -1,9 +1,9 @@
 //! The Monte Carlo engine: draw a sample, measure it, repeat.
 
-use crate::draw::Sampler;
-use crate::measure::Gauge;
+use crate::lanes::ReplicateLanes;
+use crate::measure::Evaluator;
 use crate::random::Stream;
-use crate::sheaf::Sheaf;
+use crate::sampler::Sampler;
 use crate::simd::LANES;
 use crate::{Error, Generator, Measure, Observations, Result, Runtime, Source};
 
@@ -35,27 +35,27 @@ pub fn simulate(
     let sampler = Sampler::new(source)?;
     let block_rows = (blocks.first..).zip(out.chunks_mut(blocks.len * measure.width()));
     let stream_of = |block| Stream::new(blocks.generator, blocks.seed, block);
-    if let Some(sheaf) = Sheaf::new(source, measure).filter(|_| blocks.len >= LANES) {
+    if let Some(lanes) = ReplicateLanes::new(source, measure).filter(|_| blocks.len >= LANES) {
         return runtime.share(
             block_rows,
-            || sheaf.clone(),
-            |sheaf, (block, rows)| {
+            || lanes.clone(),
+            |lanes, (block, rows)| {
                 let mut stream = stream_of(block);
                 for rows in rows.chunks_mut(LANES * measure.width()) {
-                    sampler.draw_sheaf(&mut stream, &mut sheaf.hazards);
-                    sheaf.read(rows);
+                    sampler.draw_lanes(&mut stream, &mut lanes.hazards);
+                    lanes.read(rows);
                 }
             },
         );
     }
     runtime.share(
         block_rows,
-        || (Gauge::new(measure, runtime.serial()), Observations::default()),
-        |(gauge, sample), (block, rows)| {
+        || (Evaluator::new(measure, runtime.serial()), Observations::default()),
+        |(evaluator, sample), (block, rows)| {
             let mut stream = stream_of(block);
             for row in rows.chunks_exact_mut(measure.width()) {
                 sampler.draw(&mut stream, sample);
-                if gauge.read(sample, row).is_err() {
+                if evaluator.evaluate(sample, row).is_err() {
                     row.fill(f64::NAN);
                 }
             }
@@ -76,8 +76,8 @@ pub fn measure_rows(
     let share = (out.len() / width / 64).clamp(1, 256);
     runtime.share(
         out.chunks_mut(share * width).enumerate(),
-        || (Gauge::new(measure, runtime.serial()), Observations::default()),
-        |(gauge, sample), (chunk, rows)| {
+        || (Evaluator::new(measure, runtime.serial()), Observations::default()),
+        |(evaluator, sample), (chunk, rows)| {
             for (index, row) in (chunk * share..).zip(rows.chunks_exact_mut(width)) {
                 if runtime.check().is_err() {
                     return;
@@ -91,7 +91,7 @@ pub fn measure_rows(
                 let finite =
                     [values.first(), values.last()].map(|x| x.is_some_and(|x| x.is_finite()));
                 let spread_out = finite == [true; 2] && ties + 1 < values.len();
-                if !spread_out || gauge.read(sample, &mut row[..width - 1]).is_err() {
+                if !spread_out || evaluator.evaluate(sample, &mut row[..width - 1]).is_err() {
                     row.fill(f64::NAN);
                 }
                 row[width - 1] = ties as f64;

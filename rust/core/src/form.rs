@@ -1,5 +1,5 @@
 //! The standard location-scale distributions. Every family is one of them, on a linear or a
-//! logarithmic axis; a new one needs an `impl Form` and a line in [`form_named`].
+//! logarithmic axis; a new one is a variant of [`Form`].
 
 use std::f64::consts::PI;
 
@@ -32,44 +32,88 @@ pub enum Shortcut {
     /// A complete sample's mean and deviation.
     Moments,
     /// One equation in the spread; the sign is that of z in the density's exponential.
-    Tilt(f64),
+    ShapeEquation(f64),
 }
 
 /// A standard distribution with a log-concave density.
-pub trait Form: Sync {
-    /// The mean and the standard deviation.
-    fn moments(&self) -> (f64, f64);
-    /// Replaces cumulative hazards, -ln(1 - P), by their quantiles.
-    fn quantiles_of_hazards(&self, values: &mut [f64]);
-    /// Evaluates the distribution function at `z`.
-    fn tails(&self, z: &[f64], out: &mut Tails);
-    /// Evaluates the density at `z`.
-    fn density(&self, z: &[f64], out: &mut Density);
-    /// The estimator's shortcut, if there is one.
-    fn shortcut(&self) -> Option<Shortcut> {
-        None
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    /// The normal, and on a logarithmic axis the lognormal.
+    Normal,
+    /// The smallest extreme value, and on a logarithmic axis the Weibull.
+    Smallest,
+    /// The largest extreme value.
+    Largest,
+}
+
+impl Form {
+    /// Looks up `normal`, `smallest` or `largest`.
+    pub fn named(name: &str) -> Option<Form> {
+        match name {
+            "normal" => Some(Form::Normal),
+            "smallest" => Some(Form::Smallest),
+            "largest" => Some(Form::Largest),
+            _ => None,
+        }
     }
+
+    /// The mean and the standard deviation.
+    pub fn moments(self) -> (f64, f64) {
+        match self {
+            Form::Normal => (0.0, 1.0),
+            Form::Smallest => (-EULER, PI / 6f64.sqrt()),
+            Form::Largest => (EULER, PI / 6f64.sqrt()),
+        }
+    }
+
+    /// Replaces cumulative hazards, -ln(1 - P), by their quantiles.
+    pub fn quantiles_of_hazards(self, values: &mut [f64]) {
+        match self {
+            Form::Normal => normal_quantiles(values),
+            Form::Smallest => ln_in_place(values),
+            Form::Largest => largest_quantiles(values),
+        }
+    }
+
+    /// Evaluates the distribution function at `z`.
+    pub(crate) fn tails(self, z: &[f64], out: &mut Tails) {
+        match self {
+            Form::Normal => normal_tails(z, out),
+            Form::Smallest => extreme_tails(z, 1.0, out),
+            Form::Largest => extreme_tails(z, -1.0, out),
+        }
+    }
+
+    /// Evaluates the density at `z`.
+    pub(crate) fn density(self, z: &[f64], out: &mut Density) {
+        match self {
+            Form::Normal => normal_density(z, out),
+            Form::Smallest => extreme_density(z, 1.0, out),
+            Form::Largest => extreme_density(z, -1.0, out),
+        }
+    }
+
+    /// The estimator's shortcut, if there is one.
+    pub(crate) fn shortcut(self) -> Option<Shortcut> {
+        match self {
+            Form::Normal => Some(Shortcut::Moments),
+            Form::Smallest => Some(Shortcut::ShapeEquation(1.0)),
+            Form::Largest => Some(Shortcut::ShapeEquation(-1.0)),
+        }
+    }
+
     /// The distribution function at `z`, and the logarithms of its lower and upper tails.
-    fn tails_at(&self, z: &[f64]) -> [Vec<f64>; 3] {
+    pub fn tails_at(self, z: &[f64]) -> [Vec<f64>; 3] {
         let mut tails = Tails::default();
         self.tails(z, &mut tails);
         [tails.cdf, tails.log_cdf, tails.log_sf]
     }
+
     /// The log density at `z`.
-    fn log_density_at(&self, z: &[f64]) -> Vec<f64> {
+    pub fn log_density_at(self, z: &[f64]) -> Vec<f64> {
         let mut density = Density::default();
         self.density(z, &mut density);
         density.log_pdf
-    }
-}
-
-/// Looks up `normal`, `smallest` or `largest` (extreme value).
-pub fn form_named(name: &str) -> Option<&'static dyn Form> {
-    match name {
-        "normal" => Some(&Normal),
-        "smallest" => Some(&SMALLEST),
-        "largest" => Some(&Extreme { sign: -1.0 }),
-        _ => None,
     }
 }
 
@@ -90,30 +134,6 @@ fn fill<S: Simd>(
         window.store(results[0], first);
         window.store(results[1], second);
         window.store(results[2], third);
-    }
-}
-
-pub(crate) struct Normal;
-
-impl Form for Normal {
-    fn moments(&self) -> (f64, f64) {
-        (0.0, 1.0)
-    }
-
-    fn quantiles_of_hazards(&self, values: &mut [f64]) {
-        normal_quantiles(values);
-    }
-
-    fn tails(&self, z: &[f64], out: &mut Tails) {
-        normal_tails(z, out);
-    }
-
-    fn density(&self, z: &[f64], out: &mut Density) {
-        normal_density(z, out);
-    }
-
-    fn shortcut(&self) -> Option<Shortcut> {
-        Some(Shortcut::Moments)
     }
 }
 
@@ -148,35 +168,6 @@ kernel! {
         fill(simd, z, columns, #[inline(always)] |z| {
             [(z * z).mul_add(-0.5, -LN_SQRT_2PI), z, Lanes::splat(simd, 1.0)]
         });
-    }
-}
-
-/// The smallest extreme value (`sign` 1) or its mirror image, the largest (`sign` -1).
-pub(crate) struct Extreme {
-    sign: f64,
-}
-
-pub(crate) static SMALLEST: Extreme = Extreme { sign: 1.0 };
-
-impl Form for Extreme {
-    fn moments(&self) -> (f64, f64) {
-        (-self.sign * EULER, PI / 6f64.sqrt())
-    }
-
-    fn quantiles_of_hazards(&self, values: &mut [f64]) {
-        if self.sign > 0.0 { ln_in_place(values) } else { largest_quantiles(values) }
-    }
-
-    fn tails(&self, z: &[f64], out: &mut Tails) {
-        extreme_tails(z, self.sign, out);
-    }
-
-    fn density(&self, z: &[f64], out: &mut Density) {
-        extreme_density(z, self.sign, out);
-    }
-
-    fn shortcut(&self) -> Option<Shortcut> {
-        Some(Shortcut::Tilt(self.sign))
     }
 }
 
@@ -225,7 +216,7 @@ mod tests {
     #[test]
     fn normal_tails_match_erfc() {
         let z: Vec<f64> = (-370..=370).map(|i| f64::from(i) / 10.0).collect();
-        let [cdf, log_cdf, _] = Normal.tails_at(&z);
+        let [cdf, log_cdf, _] = Form::Normal.tails_at(&z);
         for (i, z) in z.iter().enumerate() {
             let wanted = 0.5 * libm::erfc(-z / 2f64.sqrt());
             assert!((cdf[i] / wanted - 1.0).abs() < 1e-12, "{z}");
@@ -237,7 +228,7 @@ mod tests {
     fn quantiles_invert_the_tails() {
         let hazards: Vec<f64> = (-600..40).map(|i| (f64::from(i) / 10.0).exp()).collect();
         for name in ["normal", "smallest", "largest"] {
-            let form = form_named(name).unwrap();
+            let form = Form::named(name).unwrap();
             let mut z = hazards.clone();
             form.quantiles_of_hazards(&mut z);
             for (hazard, cdf) in hazards.iter().zip(&form.tails_at(&z)[0]) {

@@ -4,13 +4,13 @@
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
 
-mod draw;
 mod engine;
 mod error;
 mod fit;
 mod form;
 mod gauss;
-mod grid;
+mod lanes;
+mod likelihood_grid;
 pub mod maxnor;
 mod measure;
 mod model;
@@ -19,20 +19,20 @@ mod paper;
 mod random;
 mod ranks;
 mod runtime;
-mod sheaf;
+mod sampler;
 mod simd;
 mod solve;
 mod statistics;
 
-pub use draw::{Censoring, Rounding, Source, random_sample};
 pub use engine::{Blocks, measure_rows, simulate};
 pub use error::{Error, Result};
-pub use form::{Form, form_named};
-pub use grid::likelihood_grid;
+pub use form::Form;
+pub use likelihood_grid::likelihood_grid;
 pub use measure::Measure;
 pub use model::{Method, Model, Params};
 pub use observations::{Observations, Rows};
 pub use random::Generator;
 pub use ranks::Positions;
 pub use runtime::Runtime;
+pub use sampler::{Censoring, Rounding, Source, random_sample};
 pub use simd::{exp_in_place, instruction_set, ln_in_place};

@@ -48,13 +48,13 @@ impl Measure {
     /// Measures one sample.
     pub fn of(&self, sample: &Observations, runtime: &Runtime) -> Result<Vec<f64>> {
         let mut row = vec![0.0; self.width()];
-        Gauge::new(self, runtime.clone()).read(sample, &mut row)?;
+        Evaluator::new(self, runtime.clone()).evaluate(sample, &mut row)?;
         Ok(row)
     }
 }
 
 /// A measure with one thread's working memory.
-pub(crate) struct Gauge<'a> {
+pub(crate) struct Evaluator<'a> {
     measure: &'a Measure,
     runtime: Runtime,
     fitter: Fitter,
@@ -63,13 +63,13 @@ pub(crate) struct Gauge<'a> {
     plotted: Observations,
 }
 
-impl<'a> Gauge<'a> {
+impl<'a> Evaluator<'a> {
     pub fn new(measure: &'a Measure, runtime: Runtime) -> Self {
         let (fitter, edf, searcher, plotted) = Default::default();
-        Gauge { measure, runtime, fitter, edf, searcher, plotted }
+        Evaluator { measure, runtime, fitter, edf, searcher, plotted }
     }
 
-    pub fn read(&mut self, sample: &Observations, row: &mut [f64]) -> Result<()> {
+    pub fn evaluate(&mut self, sample: &Observations, row: &mut [f64]) -> Result<()> {
         match self.measure {
             Measure::Estimates(model, loglik) => {
                 let fit = self.fitter.fit(model, sample, &self.runtime)?;

@@ -54,7 +54,7 @@ pub enum Method {
 #[derive(Clone, Copy)]
 pub struct Model {
     /// The standard distribution.
-    pub form: &'static dyn Form,
+    pub form: Form,
     /// Whether the form describes ln(x - origin) rather than x.
     pub logarithmic: bool,
     /// Marks the exponential: a Weibull of shape 1 that allows zeros and is fitted in x itself.

@@ -96,7 +96,7 @@ impl Points {
         &mut self,
         sample: &Observations,
         chosen: &[usize],
-        form: &dyn Form,
+        form: Form,
         positions: Positions,
     ) -> Result<()> {
         if !sample.failures.counts.is_empty() {

@@ -74,7 +74,7 @@ pub(super) struct Likelihood {
 }
 
 impl Likelihood {
-    pub fn terms(&mut self, form: &dyn Form, sample: &Observations, line: Line) -> Terms {
+    pub fn terms(&mut self, form: Form, sample: &Observations, line: Line) -> Terms {
         let failures = sample.failures.total();
         let value = -failures * line.spread.ln();
         let mut terms = Terms { value, gradient: [0.0, failures], hessian: [0.0, 0.0, failures] };
@@ -103,14 +103,14 @@ impl Likelihood {
         terms
     }
 
-    fn evaluate(&mut self, form: &dyn Form) {
+    fn evaluate(&mut self, form: Form) {
         form.tails(&self.z, &mut self.tails);
         form.density(&self.z, &mut self.density);
     }
 
     pub fn maximise(
         &mut self,
-        form: &dyn Form,
+        form: Form,
         sample: &Observations,
         known: Known,
         guess: Option<Line>,
@@ -124,7 +124,7 @@ impl Likelihood {
 
     fn climb(
         &mut self,
-        form: &dyn Form,
+        form: Form,
         sample: &Observations,
         known: Known,
         start: Line,

@@ -1,12 +1,12 @@
 //! Parameter estimation.
 
+mod extreme_value;
 mod likelihood;
 mod regression;
 mod threshold;
-mod tilt;
 
+pub(crate) use extreme_value::{ShapeEquation, ShapeStep, add_weighted_powers, extreme_value_line};
 use likelihood::Likelihood;
-pub(crate) use tilt::{Advance, Tilt, add_tilted, tilt_line};
 
 use crate::form::Shortcut;
 use crate::paper::{Known, Line, Paper};
@@ -110,22 +110,17 @@ impl Fitter {
     }
 
     /// Maximum likelihood on the plotted sample, from `guess` if there is one.
-    fn most_likely_line(
-        &mut self,
-        form: &dyn Form,
-        known: Known,
-        guess: Option<Line>,
-    ) -> Result<Line> {
+    fn most_likely_line(&mut self, form: Form, known: Known, guess: Option<Line>) -> Result<Line> {
         let sample = &self.plotted;
-        let tilts = |sign| sample.is_complete() || (sign > 0.0 && sample.classes.is_empty());
+        let has_equation = |sign| sample.is_complete() || (sign > 0.0 && sample.classes.is_empty());
         match form.shortcut() {
             Some(Shortcut::Moments) if sample.is_complete() && known.is_nothing() => {
                 let (centre, variance) = sample.failures.mean_and_variance();
                 let line = Line { centre, spread: variance.sqrt() };
                 if variance > 0.0 { Ok(line) } else { Err(Error::NoMaximum) }
             }
-            Some(Shortcut::Tilt(sign)) if known.centre.is_none() && tilts(sign) => {
-                tilt_line(sample, sign, known.spread, guess.map(|line| line.spread))
+            Some(Shortcut::ShapeEquation(sign)) if known.centre.is_none() && has_equation(sign) => {
+                extreme_value_line(sample, sign, known.spread, guess.map(|line| line.spread))
             }
             _ => self.likelihood.maximise(form, sample, known, guess),
         }

@@ -36,7 +36,7 @@ pub(super) fn through_origin(points: &Points, paper: Paper) -> Line {
     Line { centre: (scale / paper.unit).ln(), spread: 1.0 }
 }
 
-pub(super) fn by_moments(form: &dyn Form, plotted: &Rows, known: Known) -> Line {
+pub(super) fn by_moments(form: Form, plotted: &Rows, known: Known) -> Line {
     let (standard_mean, standard_deviation) = form.moments();
     let ((mean, variance), size) = (plotted.mean_and_variance(), plotted.total());
     let spread = known.spread.unwrap_or_else(|| match known.centre {

@@ -156,7 +156,7 @@ impl<'a> Profile<'a> {
             let falling = slopes.last().is_some_and(|last| last.1 < 0.0);
             return falling && slopes.iter().any(|point| point.1 > 0.0);
         }
-        self.model.form.shortcut() == Some(Shortcut::Tilt(1.0))
+        self.model.form.shortcut() == Some(Shortcut::ShapeEquation(1.0))
             && self.model.scale.is_none()
             && self.last.is_some_and(|(line, _)| line.spread >= 1.0)
     }

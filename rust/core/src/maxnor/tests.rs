@@ -1,13 +1,14 @@
 //! The search against brute force.
 
+use crate::Form;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::Curves;
-use crate::{Measure, Method, Model, Observations, Positions, Runtime, form_named};
+use crate::{Measure, Method, Model, Observations, Positions, Runtime};
 
 fn normal_curves() -> Measure {
-    let form = form_named("normal").unwrap();
+    let form = Form::named("normal").unwrap();
     let (origin, scale, spread, method) = (None, None, Some(1.0), Method::Likelihood);
     let model =
         Model { form, logarithmic: false, exponential: false, origin, scale, spread, method };
@@ -24,7 +25,7 @@ fn normal_curves() -> Measure {
 fn variates(size: usize) -> Vec<f64> {
     let hazard = |rank: usize| Positions::ExactMedian.hazard(rank as f64, size as f64);
     let mut t: Vec<f64> = (1..=size).map(hazard).collect();
-    form_named("normal").unwrap().quantiles_of_hazards(&mut t);
+    Form::named("normal").unwrap().quantiles_of_hazards(&mut t);
     t
 }
 

@@ -14,7 +14,7 @@ pub(crate) struct EdfScratch {
 
 impl EdfScratch {
     /// D, W² and A² of a plotted sample about a line.
-    pub fn statistics(&mut self, form: &dyn Form, sample: &Observations, line: Line) -> [f64; 3] {
+    pub fn statistics(&mut self, form: Form, sample: &Observations, line: Line) -> [f64; 3] {
         let grouped = !sample.classes.is_empty();
         let rows = if grouped { &sample.classes } else { &sample.failures };
         line.standardise(&rows.values, &mut self.z);
@@ -35,12 +35,7 @@ impl EdfScratch {
     ///
     /// Under a true model those shares are uniform, whatever the pattern of suspensions. The
     /// Kaplan-Meier estimate would instead be ruled by the few items left at the end.
-    pub fn in_total_hazard(
-        &mut self,
-        form: &dyn Form,
-        sample: &Observations,
-        line: Line,
-    ) -> [f64; 3] {
+    pub fn in_total_hazard(&mut self, form: Form, sample: &Observations, line: Line) -> [f64; 3] {
         let Observations { failures, runouts, .. } = sample;
         line.standardise(&failures.values, &mut self.z);
         self.z.extend(runouts.values.iter().map(|y| (y - line.centre) / line.spread));

@@ -1,6 +1,6 @@
 //! The quotients of Weibull's test of homogeneity.
 
-use crate::fit::tilt_line;
+use crate::fit::extreme_value_line;
 use crate::paper::Paper;
 use crate::{Error, Observations, Result};
 
@@ -31,7 +31,7 @@ pub(crate) fn shape_quotients(
         if sample.size() > kept as f64 {
             plotted.runouts.push(plotted.failures.values[kept - 1], sample.size() - kept as f64);
         }
-        let spread = tilt_line(plotted, 1.0, None, previous)?.spread;
+        let spread = extreme_value_line(plotted, 1.0, None, previous)?.spread;
         if let Some(previous) = previous.replace(spread) {
             quotients[censored - 1] = spread / previous;
         }

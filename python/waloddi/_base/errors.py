@@ -1,0 +1,9 @@
+"""The package's exceptions."""
+
+
+class InputError(ValueError):
+    """The data, a file or an option cannot be used. The message names the cause."""
+
+
+class NotApplicableError(InputError):
+    """The input is sound, but this family or this test cannot be applied to it."""

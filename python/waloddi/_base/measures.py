@@ -1,0 +1,52 @@
+"""What the core can compute from a sample. It tells these apart by their class names."""
+
+from typing import NamedTuple, TypeAlias
+
+from .core_inputs import Floats, Model
+
+
+class Estimates(NamedTuple):
+    """Row: origin, scale, spread, the route taken, and the log-likelihood if asked for."""
+
+    model: Model
+    loglik: bool = False
+
+
+class Edf(NamedTuple):
+    """Row: D, W², A², and χ² if `classes` is not 0."""
+
+    model: Model
+    classes: int = 0
+
+
+class SuspendedEdf(NamedTuple):
+    """Row: D, W² and A² in their form for suspensions among the failures."""
+
+    model: Model
+
+
+class Curves(NamedTuple):
+    """Row: MAXNOR's lower and upper bound, then the origin, scale and spread of its curve."""
+
+    model: Model
+    least_origin: float
+    positions: str
+    ranks: tuple[int, ...]
+    work_limit: int
+
+
+class Q(NamedTuple):
+    coefficients: Floats
+    logarithmic: bool = False
+
+
+class Quotients(NamedTuple):
+    location: float
+    depth: int
+
+
+class Values(NamedTuple):
+    size: int
+
+
+Measure: TypeAlias = Estimates | Edf | SuspendedEdf | Curves | Q | Quotients | Values

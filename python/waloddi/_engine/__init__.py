@@ -1,0 +1,1 @@
+"""Calls the core: on the observed sample, and on replicas of it for nulls and p-values."""

@@ -1,0 +1,41 @@
+"""Runs a measure on observed data."""
+
+from .._base import core
+from .._base.core_inputs import Floats, Observations
+from .._base.errors import NotApplicableError
+from .._base.measures import Curves, Measure
+from .cost import cost, threads_for, worker_count
+
+
+class NoMaximumError(NotApplicableError):
+    """The likelihood has no finite maximum, and there is no fallback."""
+
+
+def measure_sample(
+    measure: Measure, observations: Observations, what: str, workers: int | None = None
+) -> list[float]:
+    """The measure's row; `what` names the family or the test in an error."""
+    failures, runouts, classes = observations
+    microseconds = cost(measure, failures.values.size + runouts.values.size + classes.values.size)
+    if isinstance(measure, Curves):
+        # Degenerate points can make even a small search long, so it must stay interruptible.
+        threads = worker_count(workers) if microseconds > 200 else 0
+    else:
+        threads = threads_for(microseconds / 100, 1)
+    try:
+        return core.measure(measure, observations, threads)
+    except core.CoreError as error:
+        raise translated(error, what) from None
+
+
+def translated(error: core.CoreError, what: str) -> NotApplicableError:
+    kind, message = error.args
+    return (NoMaximumError if kind == "no-maximum" else NotApplicableError)(f"{what}: {message}")
+
+
+def measure_matrix(measure: Measure, matrix: Floats, workers: int | None) -> tuple[Floats, Floats]:
+    """The measure of each row (NaN where it fails), and each row's number of ties."""
+    threads = threads_for(cost(measure, matrix.shape[1]) * len(matrix), workers)
+    flat = core.measure_rows(measure, matrix, threads)
+    rows = flat.reshape(len(matrix), core.measure_width(measure) + 1)
+    return rows[:, :-1], rows[:, -1]

@@ -1,0 +1,149 @@
+"""P-values that say where they came from, and the counting of simulated ones."""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.core_inputs import Floats
+from .._base.errors import NotApplicableError
+from .._base.result import Result
+from .simulation import Job, Simulation, measured
+
+# Statistics that are equal on paper can differ by rounding, and must still count as equal.
+EQUAL_WITHIN = 1e-9
+
+_LADDER = (9_999, 1_999, 999)
+_SECONDS = 0.25
+_SLOW_SECONDS = 30
+_ENOUGH_EXCEEDANCES = 50
+
+
+class Calibration(TypedDict):
+    """The fields of a `TestResult` that concern its p-value."""
+
+    pvalue: float
+    pvalue_bound: Literal["<", ">"] | None
+    stderr: float
+    source: Literal["table", "simulation"]
+    n_resamples: int
+    seed: int
+    generator: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class TestResult(Result):
+    """What every test reports.
+
+    Attributes:
+        pvalue_bound: "<" or ">" if the p-value lies beyond the table, so that `pvalue` is a bound.
+        stderr: The simulation error of `pvalue`.
+        source: Whether a shipped table or a fresh simulation gave it; `n_resamples`, `seed` and
+            `generator` describe the one that did.
+        notes: Anything else that bears on the result.
+    """
+
+    __test__ = False
+
+    statistic: float
+    pvalue: float
+    pvalue_bound: Literal["<", ">"] | None
+    stderr: float
+    source: Literal["table", "simulation"]
+    n_resamples: int
+    seed: int
+    generator: str
+    notes: tuple[str, ...] = ()
+
+    def _text(self, headline: str, *details: str) -> str:
+        made = f"{self.source} of {self.n_resamples:,} replicates, seed {self.seed}"
+        error = "" if self.pvalue_bound else f" ± {self.stderr:.2g}"
+        first = f"{headline}, {pvalue_phrase(self)}{error} ({made})"
+        return "\n".join([first, *details, *(f"Note: {note}" for note in self.notes)])
+
+
+def pvalue_text(test: TestResult) -> str:
+    digits = f"{test.pvalue:.3f}" if 0.01 <= test.pvalue < 0.9995 else f"{test.pvalue:.4f}"
+    digits = digits if test.pvalue >= 1e-4 * 0.99 else f"{test.pvalue:.1e}"
+    return f"{test.pvalue_bound} {digits}" if test.pvalue_bound else digits
+
+
+def pvalue_phrase(test: TestResult) -> str:
+    return f"p {'' if test.pvalue_bound else '= '}{pvalue_text(test)}"
+
+
+def binomial_error(p: float, count: int) -> float:
+    return math.sqrt(max(p * (1 - p), 0) / count)
+
+
+def simulated(pvalue: float, count: int, simulation: Simulation) -> Calibration:
+    return Calibration(
+        pvalue=pvalue,
+        pvalue_bound=None,
+        stderr=binomial_error(pvalue, count),
+        source="simulation",
+        n_resamples=count,
+        seed=simulation.seed,
+        generator=simulation.generator,
+    )
+
+
+def both_tails(lower: Calibration, upper: Calibration) -> Calibration:
+    nearer = min(lower, upper, key=lambda tail: tail["pvalue"])
+    return nearer | {"pvalue": min(1.0, 2 * nearer["pvalue"]), "stderr": 2 * nearer["stderr"]}
+
+
+def count_pvalues(
+    job: Job,
+    observed: Sequence[float],
+    tails: Sequence[tuple[int, int]],
+    simulation: Simulation,
+    least_replicates: int = 0,
+) -> list[Calibration]:
+    """The p-value of the `observed` row in each (column, sign): 1 for the upper tail, -1 the lower.
+
+    A costly default run stops once enough replicates have been as extreme as the data. The
+    p-value is then their number over the replicates drawn, which is exact too (Besag and
+    Clifford's sequential rule).
+    """
+    count = simulation.replicates(job, _LADDER, _SECONDS)
+    sequential = simulation.n_resamples is None and count < _LADDER[0]
+    if sequential and count * job.cost > _SLOW_SECONDS * 1e6:
+        count = 199
+    count = simulation.n_resamples or max(count, least_replicates)
+    enough = min(_ENOUGH_EXCEEDANCES, (count + 1) // 20) if sequential else math.inf
+    columns, signs = np.array(tails).T
+    values = np.asarray(observed)[columns]
+    compare = partial(_as_extreme, columns, signs, signs * values - EQUAL_WITHIN * np.abs(values))
+    drawn, hits = 0, np.zeros(len(tails), dtype=np.int64)
+    stopped: dict[int, Calibration] = {}
+    with closing(simulation.chunks(job, count, compare, growing=sequential)) as chunks:
+        for extreme in chunks:
+            before, hits = hits, hits + extreme.sum(axis=0)
+            for tail in np.flatnonzero((before < enough) & (hits >= enough)).tolist():
+                last = int(np.flatnonzero(extreme[:, tail])[int(enough) - before[tail] - 1])
+                stopped[tail] = simulated(enough / (drawn + last + 1), drawn + last + 1, simulation)
+            drawn += len(extreme)
+            if len(stopped) == len(tails):
+                break
+    require_replicates(drawn)
+    return [
+        stopped.get(tail) or simulated((hit + 1) / (drawn + 1), drawn, simulation)
+        for tail, hit in enumerate(hits.tolist())
+    ]
+
+
+def require_replicates(count: int) -> None:
+    if not count:
+        raise NotApplicableError("no sample simulated from the fit could be fitted again")
+
+
+def _as_extreme(
+    columns: NDArray[np.intp], signs: NDArray[np.intp], thresholds: Floats, rows: Floats
+) -> NDArray[np.bool_]:
+    return measured(rows)[:, columns] * signs >= thresholds

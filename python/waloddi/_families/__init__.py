@@ -1,0 +1,1 @@
+"""The families of distributions: their parameters, functions, moments and order statistics."""

@@ -1,0 +1,1 @@
+"""Fits, their confidence bounds, and likelihood surfaces."""

@@ -1,0 +1,194 @@
+"""The EDF statistics and tests, and the χ² test."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from .._base import checks, limits
+from .._base.errors import InputError, NotApplicableError
+from .._base.measures import Edf, SuspendedEdf
+from .._base.result import Result
+from .._data.sample import LEAST_SIZE, Data, Sample, observations_of
+from .._engine.evaluation import measure_matrix, measure_sample
+from .._engine.pvalue import Calibration, TestResult, count_pvalues
+from .._engine.replicas import rounding_shows, source_like, tie_notes
+from .._engine.simulation import Job, Options, Simulation
+from .._families.catalogue import family_named
+from .._fitting.fit import (
+    Fit,
+    allowing_for_rounding,
+    distinct_values,
+    distribution_of,
+    fit,
+    model_of,
+    observations_for,
+    population_of,
+)
+from .procedure import EDF_STATISTICS, Procedure, chi_square_classes, require_testable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SYMBOLS = {"ks": "D", "cvm": "W²", "ad": "A²", "chi2": "χ²"}
+
+
+@dataclass(frozen=True)
+class EdfStatistics(Result):
+    """D, W² and A²: floats for one sample, arrays for several."""
+
+    ks: Any
+    cvm: Any
+    ad: Any
+
+    def __str__(self) -> str:
+        shown = (np.array2string(np.asarray(v), precision=5) for v in (self.ks, self.cvm, self.ad))
+        return "D = {}, W² = {}, A² = {}".format(*shown)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EdfTest(TestResult):
+    """The result of `edf_test`. `test` names the statistic, and `fit` is where it was taken."""
+
+    test: str
+    fit: Fit
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the empirical against the fitted distribution."""
+        return self.fit.plot(ax, kind="cdf")
+
+    def __str__(self) -> str:
+        return self._text(f"{SYMBOLS[self.test]} = {self.statistic:.4g}", str(self.fit))
+
+
+def edf_statistics(
+    samples: Data, family: str, *, method: str = "mle", axis: int = -1, workers: int | None = None
+) -> EdfStatistics:
+    """The plain D, W² and A² at the estimates, for one sample or for each along `axis`.
+
+    A matrix is read in place. A sample that cannot be fitted is an error here; `batch_test` flags
+    it instead.
+
+    >>> print(edf_statistics([12.1, 15.3, 9.8, 20.4, 17.2, 13.9], "weibull"))
+    D = 0.12864, W² = 0.01897, A² = 0.15366
+    """
+    masked_column = isinstance(samples, np.ma.MaskedArray) and samples.ndim == 1
+    single = masked_column or isinstance(samples, Sample) or hasattr(samples, "num_censored")
+    array = None if single else checks.floats("samples", samples)
+    if array is None or array.ndim <= 1:
+        checks.whole("axis", axis, -1, 0)
+        return _statistics_of(samples, family, method)
+    array = np.moveaxis(array, checks.whole("axis", axis, -array.ndim, array.ndim - 1), -1)
+    checks.whole("the size of each sample", array.shape[-1], LEAST_SIZE, limits.VALUES)
+    matrix = array.reshape(-1, array.shape[-1])
+    rows, _ = measure_matrix(Edf(family_named(family).model(method)), matrix, workers)
+    for failed in np.flatnonzero(np.isnan(rows[:, 0])).tolist():
+        try:
+            rows[failed] = tuple(vars(_statistics_of(matrix[failed], family, method)).values())
+        except InputError as error:
+            raise type(error)(f"sample {failed}: {error}") from None
+    return EdfStatistics(*(column.reshape(array.shape[:-1]) for column in rows.T))
+
+
+def _statistics_of(data: Data, family: str, method: str) -> EdfStatistics:
+    fitted = fit(data, family, method=method)
+    return EdfStatistics(*observed_row(fitted))
+
+
+def _measure(fitted: Fit, classes: int) -> Edf | SuspendedEdf:
+    mixed = fitted.sample.censoring == "mixed"
+    return SuspendedEdf(model_of(fitted)) if mixed else Edf(model_of(fitted), classes)
+
+
+def observed_row(fitted: Fit, classes: int = 0) -> list[float]:
+    """D, W² and A² at the fit, and χ² if it is given `classes`."""
+    observations = observations_for(fitted.sample, model_of(fitted))
+    return measure_sample(_measure(fitted, classes), observations, fitted.family)
+
+
+def edf_test(
+    data: Data,
+    family: str,
+    *,
+    statistic: str = "ad",
+    method: str = "mle",
+    fixed: Mapping[str, float] | None = None,
+    **options: Unpack[Options],
+) -> EdfTest:
+    """Tests whether the data could come from the family, with its parameters estimated.
+
+    The p-value allows for the estimation, and for the sample's runouts, classes and rounding.
+
+    Args:
+        statistic: "ad" (Anderson-Darling), "cvm" (Cramér-von Mises), "ks" (Kolmogorov-Smirnov)
+            or "chi2" (Pearson, in classes of equal probability).
+        method, fixed: As in `fit`.
+
+    >>> lives = [152.7, 172.0, 172.5, 173.3, 193.0, 204.7, 216.5, 234.9, 262.6, 422.6]
+    >>> edf_test(lives, "weibull").pvalue < 0.05
+    True
+    """
+    checks.choice("statistic", statistic, EDF_STATISTICS)
+    simulation = Simulation.of(options)
+    return edf_tests(fit(data, family, method=method, fixed=fixed), [statistic], simulation)[0]
+
+
+def edf_tests(
+    plain: Fit, statistics: Sequence[str], simulation: Simulation, least_replicates: int = 0
+) -> list[EdfTest]:
+    """Several tests of one fit, from one simulation."""
+    sample, model = plain.sample, model_of(plain)
+    notes = tie_notes(sample, distribution_of(plain))
+    fitted = allowing_for_rounding(plain)
+    if fitted is not plain:
+        notes += ("the readings are coarsely rounded, so they were fitted and tested as classes",)
+    _require_enough(fitted)
+    classes = chi_square_classes(sample.n, model.freedom) if "chi2" in statistics else 0
+    if classes and sample.n_runouts and not sample.is_grouped:
+        raise NotApplicableError("χ² needs a sample without runouts; the EDF statistics allow them")
+    observed, columns = observed_row(fitted, classes), list(map(EDF_STATISTICS.index, statistics))
+    calibrations: list[Calibration] = []
+    if _has_standard_null(fitted):
+        procedures = [
+            Procedure(s, distribution_of(fitted).family, sample.n, fitted.method)
+            for s in statistics
+        ]
+        tables = [table for procedure in procedures if (table := procedure.table(simulation))]
+        if len(tables) == len(procedures):
+            calibrations = [
+                t.calibration(observed[c], 1) for t, c in zip(tables, columns, strict=True)
+            ]
+        else:
+            job = max(procedures, key=lambda procedure: procedure.column).null_job
+    else:
+        job = Job(source_like(fitted.sample, population_of(fitted)), _measure(fitted, classes))
+    if not calibrations:
+        tails = [(column, 1) for column in columns]
+        calibrations = count_pvalues(job, observed, tails, simulation, least_replicates)
+    return [
+        EdfTest(test=name, statistic=observed[column], fit=fitted, notes=notes, **calibration)
+        for name, column, calibration in zip(statistics, columns, calibrations, strict=True)
+    ]
+
+
+def _require_enough(fitted: Fit) -> None:
+    sample, model = fitted.sample, model_of(fitted)
+    require_testable(sample.n_failures, model, fitted.family)
+    if not sample.is_grouped:
+        if distinct_values(sample) < 2:
+            raise NotApplicableError("a test of fit needs at least two distinct failures")
+    elif np.isfinite(observations_of(sample).classes.values).sum() <= model.freedom:
+        raise NotApplicableError(
+            f"a test of {fitted.family} needs more than {model.freedom} finite class limits"
+        )
+
+
+def _has_standard_null(fitted: Fit) -> bool:
+    """Whether the null depends on nothing but the family, the estimator and the size."""
+    sample = fitted.sample
+    if sample.is_grouped or sample.n_runouts or fitted.fixed or model_of(fitted).has_free_threshold:
+        return False
+    return not rounding_shows(sample, distribution_of(fitted), by_ties=False)

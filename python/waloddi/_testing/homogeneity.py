@@ -1,0 +1,174 @@
+"""Weibull's test of homogeneity."""
+
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+
+from .._base import checks, limits
+from .._base.core_inputs import Floats
+from .._base.errors import NotApplicableError
+from .._base.measures import Quotients
+from .._base.wording import count_of, figure, listed
+from .._data.sample import Data, Sample, as_sample, distinct_failures, one_row_each
+from .._engine.evaluation import measure_sample
+from .._engine.null_distribution import NullDistribution
+from .._engine.pvalue import TestResult
+from .._engine.replicas import rounding_shows, source_like, tie_notes
+from .._engine.simulation import Job, Options, Simulation
+from .._families.catalogue import EXPONENTIAL
+from .._fitting.fit import Fit, distribution_of, fit, population_of
+from .procedure import (
+    TAILS,
+    Procedure,
+    default_depth,
+    joint_judge,
+    least_pvalue,
+    simulated_quotients,
+    tabulated_quotients,
+)
+
+# Half the 99% point of χ² with one degree of freedom.
+_SUPPORTED_DROP = 3.32
+_SUSPECT_LEVEL = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class HomogeneityTest(TestResult):
+    """The result of `homogeneity_test`.
+
+    Attributes:
+        quotients: m̂(N) / m̂(N - 1), m̂(N - 1) / m̂(N - 2), ...; a foreign large value lowers one.
+        quotient_pvalues: The p-value of each on its own. `statistic` is the least of them, and
+            `pvalue` allows for having looked at all.
+        suspects: If `pvalue` is at most 0.05, the values that the telling quotient points to.
+        location: The location used. If it was unknown, the supported one with the largest p-value.
+        supported_locations: If it was unknown, the range that the likelihood supports.
+    """
+
+    quotients: tuple[float, ...]
+    quotient_pvalues: tuple[float, ...]
+    suspects: tuple[float, ...]
+    alternative: str
+    location: float
+    supported_locations: tuple[float, float] | None
+
+    def __str__(self) -> str:
+        lines = [f"Location: {figure(self.location)}"]
+        if self.supported_locations:
+            low, high = map(figure, self.supported_locations)
+            lines[0] += f", the most favourable from {low} to {high}"
+        if self.suspects:
+            lines.append(f"Suspect: {listed([figure(value) for value in self.suspects])}")
+        return self._text(f"Quotients {', '.join(f'{q:.4f}' for q in self.quotients)}", *lines)
+
+
+def homogeneity_test(
+    data: Data,
+    *,
+    location: float | None = 0.0,
+    depth: int | None = None,
+    alternative: str = "two-sided",
+    **options: Unpack[Options],
+) -> HomogeneityTest:
+    """Tests whether the largest values belong to the same Weibull population as the rest.
+
+    Args:
+        location: The Weibull's known location. With None, the test rejects only if it does so at
+            every location that the profile likelihood supports.
+        depth: How many of the largest values to censor in turn. The default is 1 below 15
+            failures, 2 below 25, and otherwise 3.
+        alternative: "less" looks for values that are too large. "greater", the report's rule,
+            looks for values that are too close together.
+
+    >>> homogeneity_test([0.2, 0.3, 0.5, 0.6, 0.8, 0.9, 1.1, 1.4, 1.7, 25.0]).suspects
+    (25.0,)
+    """
+    simulation, sample = Simulation.of(options), as_sample(data)
+    if sample.is_grouped or sample.censoring == "mixed":
+        kind = "grouped data" if sample.is_grouped else "suspensions among the failures"
+        raise NotApplicableError(f"the homogeneity test needs the ordered values, not {kind}")
+    sign = TAILS[checks.choice("alternative", alternative, TAILS)]
+    levels = (
+        default_depth(sample.n_failures)
+        if depth is None
+        else checks.whole("depth", depth, 1, limits.HOMOGENEITY_DEPTH)
+    )
+    values = one_row_each(sample).failures.values
+    if values.size < levels + 2 or values[0] == values[-levels - 1]:
+        raise NotApplicableError(
+            f"a depth of {levels} needs two distinct failures below the largest "
+            f"{count_of(levels, 'value')}"
+        )
+    procedure = Procedure("homogeneity", EXPONENTIAL, sample.n, sign=sign, depth=levels)
+    fits = (
+        _supported(sample)
+        if location is None
+        else [_fit_at(sample, checks.number("location", location))]
+    )
+    quotients = np.array([_quotients(fitted, levels) for fitted in fits])
+    chosen = 0
+    if location is None:
+        # The null hardly changes with the location, so one will do to compare them.
+        nulls, _ = _nulls(fits[len(fits) // 2], procedure, quotients[:0], simulation.branch(1))
+        chosen = int(least_pvalue(nulls, sign, quotients).argmax())
+    fitted, row = fits[chosen], quotients[chosen]
+    nulls, joint = _nulls(fitted, procedure, row[None], simulation)
+    calibration = joint_judge(nulls, joint, sign).calibration(row.tolist())
+    alone = [float(null.tail(row[k : k + 1], sign)[0]) for k, null in enumerate(nulls)]
+    notes, suspects = tie_notes(sample, distribution_of(fitted)), values[:0]
+    if calibration["pvalue"] <= _SUSPECT_LEVEL:
+        suspects = values[-1 - int(np.argmin(alone)) :]
+        notes += ("the test assumes a Weibull parent; one lognormal population can trigger it too",)
+    locations = [fitted.params["location"] for fitted in fits]
+    return HomogeneityTest(
+        statistic=min(alone),
+        quotients=tuple(row.tolist()),
+        quotient_pvalues=tuple(alone),
+        suspects=tuple(suspects.tolist()),
+        alternative=alternative,
+        location=locations[chosen],
+        supported_locations=(min(locations), max(locations)) if location is None else None,
+        notes=notes,
+        **calibration,
+    )
+
+
+def _fit_at(sample: Sample, location: float) -> Fit:
+    return fit(sample, "weibull3", fixed={"location": location})
+
+
+def _quotients(fitted: Fit, depth: int) -> list[float]:
+    measure = Quotients(fitted.params["location"], depth)
+    return measure_sample(measure, one_row_each(fitted.sample), "the homogeneity test")
+
+
+def _supported(sample: Sample) -> list[Fit]:
+    """Fits at the report's locations and at finer and farther ones, where the likelihood allows."""
+    values = distinct_failures(sample).values
+    least, first_gap, extent = values[0], values[1] - values[0], values[-1] - values[0]
+    # The likelihood is singular at the least value, so the scan stops short of it.
+    distances = np.geomspace(max(0.01 * first_gap, 1e-12 * extent), 100 * extent, 40)
+    report = least * np.arange(10) / 10 if least > 0 else []
+    locations = np.unique(np.append(least - distances, report))
+    usable = locations[(locations < least) & (locations >= -limits.MAGNITUDE)]
+    fits = [_fit_at(sample, location) for location in usable]
+    if not fits:
+        raise NotApplicableError("no location below the least value can be represented")
+    highest = max(fitted.loglik for fitted in fits)
+    return [fitted for fitted in fits if fitted.loglik >= highest - _SUPPORTED_DROP]
+
+
+def _nulls(
+    fitted: Fit, procedure: Procedure, observed: Floats, simulation: Simulation
+) -> tuple[list[NullDistribution], NullDistribution]:
+    sample = fitted.sample
+    if sample.n_runouts or rounding_shows(sample, distribution_of(fitted), by_ties=True):
+        measure = Quotients(fitted.params["location"], procedure.depth)
+        job = Job(source_like(sample, population_of(fitted)), measure)
+    elif tabulated := tabulated_quotients(procedure, simulation):
+        return tabulated
+    else:
+        job = procedure.null_job
+    rows = simulation.kept(job, simulation.replicates(job, (9_999, 1_999, 999), 0.25))
+    return simulated_quotients(rows, np.concatenate([rows, observed]), procedure.sign, simulation)

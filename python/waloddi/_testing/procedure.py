@@ -1,0 +1,262 @@
+"""A test as it applies to complete, unrounded samples of one size: its measure and its null.
+
+Critical values, power and batches are all built on this.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from .._base import checks, limits
+from .._base.core_inputs import Floats, Model, Params
+from .._base.errors import InputError, NotApplicableError
+from .._base.measures import Curves, Edf, Measure, Q, Quotients
+from .._data.sample import LEAST_SIZE
+from .._engine.null_distribution import NullDistribution, from_replicates, simulate_nulls
+from .._engine.pvalue import Calibration
+from .._engine.replicas import require_drawable
+from .._engine.simulation import Job, Simulation
+from .._engine.tables import tabulated_null
+from .._families.catalogue import EXPONENTIAL, Family, family_named
+from .._families.distribution import Distribution
+from .._families.order_statistics import sigma_coefficients
+
+EDF_STATISTICS = ("ks", "cvm", "ad", "chi2")
+STATISTICS = (*EDF_STATISTICS, "maxnor", "q", "homogeneity")
+TAILS = {"two-sided": 0, "greater": 1, "less": -1}
+
+_LADDER = (999_999, 99_999, 19_999, 9_999, 1_999, 999)
+_SECONDS = 2.0
+
+
+def chi_square_classes(n: int, freedom: int) -> int:
+    """About 2·n^0.4 classes, but no fewer than five expected in each while that leaves enough."""
+    return max(freedom + 2, min(round(2 * n**0.4), n // 5))
+
+
+def default_depth(failures: int) -> int:
+    return max(1, min(3, (failures + 5) // 10))
+
+
+def default_work_limit(points: int, freedom: int) -> int:
+    """About a hundred times what the search of a random sample takes."""
+    return int(3e7 + 1e4 * points ** (2 if freedom == 3 else 1.5))
+
+
+def require_testable(failures: int, model: Model, name: str) -> None:
+    if failures <= model.freedom:
+        raise NotApplicableError(
+            f"a test of {name} needs more than {model.freedom} failures, one per parameter"
+        )
+
+
+@dataclass(frozen=True)
+class Procedure:
+    statistic: str
+    family: Family
+    n: int
+    method: str = "mle"
+    # The population, which matters only to three parameters and to Q of a Weibull.
+    params: Params = Params()  # noqa: RUF009 - a tuple, so never changed
+    # The tail that rejects: 1 upper, -1 lower, 0 both.
+    sign: int = 1
+    depth: int = 1
+
+    @classmethod
+    def of(
+        cls,
+        statistic: str,
+        family: str,
+        n: float,
+        method: str = "mle",
+        params: Mapping[str, float] | None = None,
+    ) -> Self:
+        """Checks the arguments, and gives each test its default tail and depth."""
+        checks.choice("statistic", statistic, STATISTICS)
+        kind, size = family_named(family), checks.whole("n", n, LEAST_SIZE, limits.VALUES)
+        model = kind.model(method)
+        if statistic == "homogeneity" and kind.name not in ("weibull", "exponential"):
+            raise InputError("the homogeneity test is for the weibull or the exponential family")
+        if statistic == "q" and kind.name == "lognormal3":
+            raise NotApplicableError("Q cannot test lognormal3, whose logarithms are not known")
+        if statistic == "maxnor":
+            checks.whole("n", size, LEAST_SIZE, limits.MAXNOR_POINTS)
+        if statistic in EDF_STATISTICS:
+            require_testable(size, model, family)
+        fields = kind.core_fields(params or {}, "params")
+        shaped = kind.has_threshold or (statistic == "q" and kind.name == "weibull")
+        if shaped and "spread" not in fields:
+            name = next(p.name for p in kind.parameters if p.field == "spread")
+            raise InputError(f"this null distribution depends on the {name}, which must be given")
+        if statistic == "q":
+            sign = 1 if kind.form == "normal" else 0
+        else:
+            sign = {"maxnor": -1, "homogeneity": 0}.get(statistic, 1)
+        population = Params(**fields) if shaped else Params()
+        return cls(statistic, kind, size, method, population, sign, default_depth(size))
+
+    @property
+    def measure(self) -> Measure:
+        model = self.family.model(self.method)
+        match self.statistic:
+            case "maxnor":
+                return Curves(model, 0.0, "exact", (), default_work_limit(self.n, model.freedom))
+            case "q":
+                return Q(sigma_coefficients(self.n), self.family.name == "lognormal")
+            case "homogeneity":
+                return Quotients(0.0, self.depth)
+            case "chi2":
+                return Edf(model, chi_square_classes(self.n, model.freedom))
+        return Edf(model)
+
+    @property
+    def column(self) -> int:
+        """Where the statistic stands in the measure's row; for homogeneity, the last quotient."""
+        if self.statistic in EDF_STATISTICS:
+            return EDF_STATISTICS.index(self.statistic)
+        return self.depth - 1 if self.statistic == "homogeneity" else 0
+
+    @property
+    def twin(self) -> Self:
+        """The one with the same null distribution that is tabulated, or fastest to simulate."""
+        if self.statistic == "homogeneity":
+            return replace(self, family=EXPONENTIAL)
+        if self.statistic == "q" and self.family.name in ("weibull", "weibull3"):
+            return replace(self, family=EXPONENTIAL) if self.params.spread == 1 else self
+        if self.family is EXPONENTIAL and self.method == "moments":
+            return replace(self, method="mle")
+        return replace(self, family=family_named(self.family.twin)) if self.family.twin else self
+
+    @property
+    def null_job(self) -> Job:
+        require_drawable(self.n)
+        twin = self.twin
+        return Job(Distribution(twin.family, twin.params).source(self.n), twin.measure)
+
+    @property
+    def table_name(self) -> str:
+        twin = self.twin
+        if self.statistic == "homogeneity":
+            return f"quotient/{self.depth}"
+        estimator = f"/{twin.method}" if self.statistic in EDF_STATISTICS else ""
+        return f"{self.statistic}/{twin.family.name}{estimator}"
+
+    @property
+    def joint_table_name(self) -> str:
+        return f"least-p/{self.depth}/{self.sign}"
+
+    def table(self, simulation: Simulation) -> NullDistribution | None:
+        return None if simulation.n_resamples else tabulated_null(self.table_name, self.n)
+
+
+def null_distributions(
+    procedures: Sequence[Procedure], least_tail: float, simulation: Simulation
+) -> list[NullDistribution]:
+    """Each procedure's null, good down to `least_tail`. Those that can share a pass do."""
+    found = {
+        d: t for d in procedures if (t := d.table(simulation)) and t.floor <= least_tail * 1.000001
+    }
+    missing = [procedure for procedure in dict.fromkeys(procedures) if procedure not in found]
+    passes: dict[object, list[Procedure]] = {}
+    for procedure in missing:
+        shared = procedure.statistic in ("ks", "cvm", "ad")
+        passes.setdefault(replace(procedure, statistic="ad") if shared else procedure, []).append(
+            procedure
+        )
+    for group in passes.values():
+        job = group[0].null_job
+        count = _replicates(job, least_tail, simulation)
+        columns = [procedure.column for procedure in group]
+        found |= zip(group, simulate_nulls(job, columns, count, simulation), strict=True)
+    return [found[procedure] for procedure in procedures]
+
+
+def _replicates(job: Job, least_tail: float, simulation: Simulation) -> int:
+    if simulation.n_resamples is None:
+        # Enough to leave at least ten beyond the level.
+        wanted = int(10 ** math.ceil(math.log10(10 / least_tail) - 1e-9)) - 1
+        count = max(simulation.replicates(job, _LADDER, _SECONDS), wanted)
+    else:
+        count = simulation.n_resamples
+    if (count + 1) * least_tail < 1 - 1e-9 or count > limits.REPLICATES:
+        raise InputError(f"a level of {least_tail:g} cannot be reached with {count:,} replicates")
+    return count
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Turns rows of a measure into statistics, and holds the null of those."""
+
+    statistics: Callable[[Floats], Floats]
+    null: NullDistribution
+    sign: int
+    # A homogeneity statistic this small has left its tables, so its p-value is only a bound.
+    least_statistic: float = -np.inf
+
+    def pvalues(self, rows: Floats) -> Floats:
+        return self.null.tail(self.statistics(rows), self.sign)
+
+    def calibration(self, row: Sequence[float]) -> Calibration:
+        statistic = float(self.statistics(np.array([row]))[0])
+        calibration = self.null.calibration(statistic, self.sign)
+        if statistic <= self.least_statistic:
+            calibration["pvalue_bound"] = "<"
+        return calibration
+
+
+def judge_of(procedure: Procedure, least_tail: float, simulation: Simulation) -> Judge:
+    if procedure.statistic == "homogeneity":
+        tabulated = tabulated_quotients(procedure, simulation)
+        if tabulated:
+            return joint_judge(*tabulated, procedure.sign)
+        job = procedure.null_job
+        rows = simulation.kept(job, _replicates(job, least_tail, simulation))
+        return joint_judge(
+            *simulated_quotients(rows, rows, procedure.sign, simulation), procedure.sign
+        )
+    null = null_distributions([procedure], least_tail, simulation)[0]
+    return Judge(partial(_column, procedure.column), null, procedure.sign)
+
+
+def _column(column: int, rows: Floats) -> Floats:
+    return rows[:, column]
+
+
+def least_pvalue(nulls: Sequence[NullDistribution], sign: int, quotients: Floats) -> Floats:
+    """The homogeneity statistic: the least p-value that any quotient has on its own."""
+    return np.asarray(
+        np.min([null.tail(q, sign) for null, q in zip(nulls, quotients.T, strict=True)], axis=0)
+    )
+
+
+def joint_judge(nulls: Sequence[NullDistribution], joint: NullDistribution, sign: int) -> Judge:
+    floor = nulls[0].floor * (1 if sign else 2) * (1 + 1e-6)
+    return Judge(partial(least_pvalue, nulls, sign), joint, -1, floor)
+
+
+def tabulated_quotients(
+    procedure: Procedure, simulation: Simulation
+) -> tuple[list[NullDistribution], NullDistribution] | None:
+    """The null of each quotient and that of their least p-value, if the tables have them."""
+    joint = (
+        None if simulation.n_resamples else tabulated_null(procedure.joint_table_name, procedure.n)
+    )
+    nulls = [
+        replace(procedure, depth=k + 1).table(simulation)
+        for k in range(procedure.depth if joint else 0)
+    ]
+    return ([null for null in nulls if null], joint) if joint else None
+
+
+def simulated_quotients(
+    rows: Floats, ranked: Floats, sign: int, simulation: Simulation
+) -> tuple[list[NullDistribution], NullDistribution]:
+    """The same from replicates. With the observed row among those `ranked`, the test is exact."""
+    nulls: list[NullDistribution] = [
+        from_replicates(column.copy(), simulation) for column in ranked.T
+    ]
+    return nulls, from_replicates(least_pvalue(nulls, sign, rows), simulation)

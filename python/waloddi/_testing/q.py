@@ -1,0 +1,246 @@
+"""Weibull's Q test, its decision power, and Q as an estimator of the shape."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Unpack
+
+import numpy as np
+
+from .._base import checks, limits
+from .._base.core_inputs import Floats, Params
+from .._base.errors import InputError
+from .._base.result import Result
+from .._data.sample import Data, Sample, as_sample, one_row_each, require_complete
+from .._engine.evaluation import measure_sample
+from .._engine.null_distribution import Replicates, from_replicates
+from .._engine.pvalue import TestResult, both_tails, count_pvalues
+from .._engine.replicas import (
+    require_drawable,
+    rounding_of,
+    rounding_shows,
+    tie_notes,
+    with_own_moments,
+)
+from .._engine.simulation import Job, Options, Simulation
+from .._families.catalogue import family_named
+from .._families.distribution import Distribution
+from .._families.order_statistics import sigma_coefficients
+from .._fitting.fit import require_support
+from .procedure import TAILS, Procedure
+
+# 1 / shape, as in the report, from nearly the Gumbel limit to a very long tail.
+_SPREADS = np.geomspace(0.02, 4, 36)
+
+
+@dataclass(frozen=True, kw_only=True)
+class QTest(TestResult):
+    """The result of `q_test`."""
+
+    family: str
+    shape: float | None
+    alternative: str
+
+    def __str__(self) -> str:
+        shape = f" of shape {self.shape:g}" if self.shape else ""
+        return self._text(f"{self.family}{shape}: Q = {self.statistic:.4f} ({self.alternative})")
+
+
+@dataclass(frozen=True)
+class DecisionPower(Result):
+    """The largest gap between two sampling distributions of Q, in percent, at Q = `cut`."""
+
+    percent: float
+    stderr: float
+    cut: float
+    n_resamples: int
+    seed: int
+
+    def __str__(self) -> str:
+        return f"decision power {self.percent:.1f}% ± {self.stderr:.1f}, at Q = {self.cut:.4f}"
+
+
+@dataclass(frozen=True)
+class QShape(Result):
+    """A Weibull shape estimated from Q.
+
+    Attributes:
+        shape: The shape whose median Q is the sample's; if there is none, the nearest, and
+            `matched` is false.
+        interval: The least and the greatest shape that a two-sided 5% Q test accepts, among the
+            0.25 to 50 tried; None if it accepts none.
+    """
+
+    shape: float
+    matched: bool
+    interval: tuple[float, float] | None
+    statistic: float
+    n_resamples: int
+    seed: int
+
+    def __str__(self) -> str:
+        accepted = "{:.3g} to {:.3g}".format(*self.interval) if self.interval else "none"
+        nearest = "" if self.matched else " (the nearest: no shape has this median)"
+        return (
+            f"Q = {self.statistic:.4f}: shape {self.shape:.3g}{nearest}; accepted shapes {accepted}"
+        )
+
+
+def q_coefficients(n: int) -> Floats:
+    """The coefficients of the best linear unbiased estimate of a normal σ (the report's Table 1).
+
+    >>> q_coefficients(5).round(4).tolist()
+    [-0.3724, -0.1352, 0.0, 0.1352, 0.3724]
+    """
+    return sigma_coefficients(checks.whole("n", n, 2, limits.VALUES)).copy()
+
+
+def q_test(
+    data: Data,
+    family: str = "normal",
+    *,
+    shape: float | None = None,
+    alternative: str | None = None,
+    **options: Unpack[Options],
+) -> QTest:
+    """Tests a family by Q, the sample deviation over the best linear estimate of a normal σ.
+
+    Q ignores location and scale, so "exponential" and "weibull" allow any threshold.
+
+    Args:
+        shape: The known shape, for "weibull".
+        alternative: The tail that rejects: "greater" (the default for "normal" and "lognormal"),
+            "two-sided" (for the others) or "less".
+
+    >>> q_test([9.6, 9.8, 9.9, 10.0, 10.1, 10.2, 10.4, 14.0]).pvalue < 0.01
+    True
+    """
+    simulation, sample = Simulation.of(options), as_sample(data)
+    require_complete(sample, "Q")
+    require_drawable(sample.n)
+    known = None if shape is None else {"shape": shape}
+    procedure = Procedure.of("q", family, sample.n, params=known)
+    if alternative is not None:
+        procedure = replace(procedure, sign=TAILS[checks.choice("alternative", alternative, TAILS)])
+    statistic, population = _observed(sample, procedure), _matching_moments(sample, procedure)
+    rounded = rounding_shows(sample, population, by_ties=False)
+    table = None if rounded else procedure.table(simulation)
+    if table:
+        calibration = table.calibration(statistic, procedure.sign)
+    else:
+        job = _job_like(sample, procedure) if rounded else procedure.null_job
+        tails = [(0, procedure.sign)] if procedure.sign else [(0, -1), (0, 1)]
+        found = count_pvalues(job, [statistic], tails, simulation)
+        calibration = found[0] if procedure.sign else both_tails(*found)
+    tail = next(name for name, sign in TAILS.items() if sign == procedure.sign)
+    notes = tie_notes(sample, population)
+    return QTest(
+        statistic=statistic,
+        family=family,
+        shape=shape,
+        alternative=tail,
+        notes=notes,
+        **calibration,
+    )
+
+
+def _observed(sample: Sample, procedure: Procedure) -> float:
+    if procedure.family.name == "lognormal":
+        require_support(sample, procedure.family, procedure.family.model())
+    return measure_sample(procedure.measure, one_row_each(sample), "Q")[0]
+
+
+def _matching_moments(sample: Sample, procedure: Procedure) -> Distribution:
+    """The member of the null family, with any threshold, that is spread like the sample."""
+    values = one_row_each(sample).failures.values
+    if procedure.family.name == "lognormal":
+        logs = np.log(values / values[0])
+        return Distribution(
+            procedure.family, Params(0.0, values[0] * math.exp(logs.mean()), logs.std())
+        )
+    spread = procedure.params.spread
+    standard = Distribution(procedure.family, Params(spread=spread)).quantile(
+        np.arange(0.5, 200) / 200
+    )
+    extent = values[-1] - values[0]
+    relative = (values - values[0]) / extent
+    scale = extent * relative.std() / standard.std()
+    origin = values[0] + extent * relative.mean() - scale * standard.mean()
+    return Distribution(procedure.family, Params(origin, scale, spread))
+
+
+def _job_like(sample: Sample, procedure: Procedure) -> Job:
+    """Null samples with the rounding of `sample`."""
+    rounding = rounding_of(sample)
+    if rounding is None:
+        return procedure.null_job
+    population = _matching_moments(sample, procedure)
+    if procedure.family.name != "lognormal":
+        rounding = with_own_moments(rounding, one_row_each(sample).failures.values)
+    return Job(population.source(sample.n, rounding=rounding), procedure.measure)
+
+
+def _simulated(job: Job, count: int, simulation: Simulation) -> Replicates:
+    return from_replicates(simulation.kept(job, count)[:, 0], simulation)
+
+
+def q_decision_power(
+    first: str | float, second: str | float, n: int, **options: Unpack[Options]
+) -> DecisionPower:
+    """How well Q tells two populations apart in samples of `n` (the report's Table 3).
+
+    Each population is a family's name, or the shape of a Weibull.
+    """
+    simulation = Simulation.of(options)
+    procedures = [
+        Procedure.of("q", one, n)
+        if isinstance(one, str)
+        else Procedure.of("q", "weibull", n, params={"shape": one})
+        for one in (first, second)
+    ]
+    if "lognormal" in (first, second):
+        raise InputError("a lognormal's Q is that of its logarithms; compare 'normal' instead")
+    count = simulation.replicates(procedures[0].null_job, (999_999, 99_999, 9_999), 0.5)
+    one, other = (
+        _simulated(d.null_job, count, simulation.branch(k)) for k, d in enumerate(procedures)
+    )
+    cuts = np.concatenate([null.quantile(np.arange(1, 2000) / 2000) for null in (one, other)])
+    shares = np.array([one.lower(cuts), other.lower(cuts)])
+    widest = int(np.abs(shares[0] - shares[1]).argmax())
+    low, high = sorted(shares[:, widest].tolist())
+    error = math.sqrt((low * (1 - low) + high * (1 - high)) / count)
+    return DecisionPower(
+        100 * (high - low), 100 * error, float(cuts[widest]), count, simulation.seed
+    )
+
+
+def q_shape(data: Data, **options: Unpack[Options]) -> QShape:
+    """Estimates a Weibull's shape from Q, whatever its location and scale.
+
+    Q is least near shape 3.5 and rises on both sides, so the sign of the sample's skewness picks
+    the side. Shapes from about 2.5 to 6 can hardly be told apart.
+    """
+    simulation, sample = Simulation.of(options), as_sample(data)
+    require_complete(sample, "Q")
+    require_drawable(sample.n)
+    procedures = [
+        Procedure("q", family_named("weibull"), sample.n, params=Params(spread=s)) for s in _SPREADS
+    ]
+    statistic = _observed(sample, procedures[0])
+    jobs = [_job_like(sample, procedure) for procedure in procedures]
+    count = simulation.replicates(jobs[0], (19_999, 1_999, 399), 0.02)
+    nulls = [_simulated(job, count, simulation) for job in jobs]
+    low, medians, high = np.array(
+        [null.quantile(np.array([0.025, 0.5, 0.975])) for null in nulls]
+    ).T
+    values = one_row_each(sample).failures.values
+    relative = (values - values[0]) / (values[-1] - values[0])
+    turn = int(medians.argmin())
+    side = slice(turn, None, 1 if ((relative - relative.mean()) ** 3).sum() > 0 else -1)
+    rising = np.maximum.accumulate(medians[side])
+    shape = math.exp(-np.interp(statistic, rising, np.log(_SPREADS[side])))
+    fine = np.geomspace(_SPREADS[0], _SPREADS[-1], 3000)
+    least, most = (np.interp(np.log(fine), np.log(_SPREADS), edge) for edge in (low, high))
+    accepted = 1 / fine[(least <= statistic) & (statistic <= most)]
+    interval = (float(accepted.min()), float(accepted.max())) if accepted.size else None
+    matched = bool(rising[0] <= statistic <= rising[-1])
+    return QShape(shape, matched, interval, statistic, count, simulation.seed)

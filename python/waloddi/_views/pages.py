@@ -1,0 +1,102 @@
+"""The self-contained HTML pages."""
+
+import base64
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import jinja2
+from matplotlib.axes import Axes
+
+from .._analysis.analysis import CLEAR_LEAD, Analysis
+from .._analysis.groups import GroupAnalysis
+from .._base import core
+from .._base.errors import NotApplicableError
+from .._base.output import PathLike, write_atomically
+from .._data.sample import path_of
+from .._engine.pvalue import pvalue_phrase
+from .._testing.vote import TEMPLATES, MomentVote
+from . import text
+from .plots.images import image
+
+_INCHES = (4.6, 3.5)
+
+
+class Picture(NamedTuple):
+    caption: str
+    # Empty if it could not be drawn; the caption then says why.
+    address: str
+
+
+def _picture(caption: str, draw: Callable[[Axes], object]) -> Picture:
+    try:
+        encoded = base64.b64encode(image(draw, "svg", _INCHES)).decode()
+    except NotApplicableError as error:
+        return Picture(f"{caption} Not drawn: {error}.", "")
+    return Picture(caption, f"data:image/svg+xml;base64,{encoded}")
+
+
+def _fill(template: str, **content: Any) -> str:
+    loader = jinja2.PackageLoader("waloddi._views")
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    context = {"layout": text, "version": core.version, "clear_lead": CLEAR_LEAD}
+    return environment.get_template(template).render(**context, **content)
+
+
+def _papers(analysis: Analysis, most: int | None = None) -> list[Picture]:
+    pictures = []
+    for c in text.in_order(analysis)[:most]:
+        if c.fit and c.test:
+            draw = partial(c.fit.plot, rng=analysis.seed, n_resamples=999, progress=False)
+            pictures.append(_picture(f"{c.family}: {c.verdict}, {pvalue_phrase(c.test)}.", draw))
+    return pictures
+
+
+def _templates(vote: MomentVote | None) -> list[Picture]:
+    captions = {name: f"{name.replace('-', ' against ').capitalize()}." for name in TEMPLATES}
+    return (
+        [_picture(caption, partial(vote.plot, template=name)) for name, caption in captions.items()]
+        if vote
+        else []
+    )
+
+
+def analysis_page(analysis: Analysis) -> str:
+    which = "accepted" if analysis.best else "rejected"
+    overview = [
+        _picture(f"The empirical distribution and the {which} fits.", analysis.plot),
+        _picture(
+            f"The histogram and the {which} densities.", partial(analysis.plot, kind="histogram")
+        ),
+    ]
+    galleries = {
+        "The data and the fits": overview,
+        "Probability paper": _papers(analysis),
+        "Moment templates": _templates(analysis.vote),
+    }
+    return _fill("analysis.html", analysis=analysis, sample=analysis.sample, galleries=galleries)
+
+
+def groups_page(groups: GroupAnalysis) -> str:
+    papers = {name: _papers(analysis, 1) for name, analysis in groups.groups.items()}
+    content = {
+        "cells": text.group_cells(groups),
+        "remarks": text.group_remarks(groups),
+        "papers": papers,
+    }
+    return _fill(
+        "groups.html",
+        groups=groups.groups,
+        sample=groups.sample,
+        templates=_templates(groups.vote),
+        **content,
+    )
+
+
+def render(result: Analysis | GroupAnalysis, path: PathLike | None = None) -> str:
+    page = analysis_page(result) if isinstance(result, Analysis) else groups_page(result)
+    if path is not None:
+        write_atomically(path, page, path_of(result.sample))
+    return page

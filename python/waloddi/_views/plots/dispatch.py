@@ -1,0 +1,58 @@
+"""Which drawing belongs to which result."""
+
+from collections.abc import Callable
+from functools import singledispatch
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from ..._analysis.analysis import Analysis
+from ..._base import checks
+from ..._base.core_inputs import Floats
+from ..._data.loads import Loads
+from ..._fitting.bounds import Band
+from ..._fitting.fit import Fit
+from ..._fitting.likelihood_surface import LikelihoodGrid, LikelihoodScan
+from ..._testing.maxnor.search import MaxRuns
+from ..._testing.power import Power
+from ..._testing.shift_scan import ShiftScan
+from ..._testing.vote import MomentVote
+from . import fits, moments, runs, scans
+from .style import on_axes
+
+_DRAWINGS: dict[type, Callable[..., None]] = {
+    LikelihoodGrid: scans.likelihood_contours,
+    LikelihoodScan: scans.likelihood_profile,
+    Loads: scans.peak_distribution,
+    Power: scans.power_curves,
+    ShiftScan: scans.shift_statistics,
+}
+
+
+@singledispatch
+def render(result: object, ax: Any) -> Any:
+    return on_axes(ax, _DRAWINGS[type(result)], result)
+
+
+@render.register
+def _fit(fitted: Fit, ax: Axes | None, kind: str, band: Band | None = None) -> Axes:
+    if kind == "paper":
+        return on_axes(ax, fits.paper, fitted, band)
+    return on_axes(ax, fits.COMPARISONS[kind], fitted.sample, [fitted])
+
+
+@render.register
+def _analysis(analysis: Analysis, ax: Axes | None, kind: str) -> Axes:
+    draw = fits.COMPARISONS[checks.choice("kind", kind, fits.COMPARISONS)]
+    shown = [analysis.candidates[name] for name in analysis.ranking or analysis.candidates]
+    return on_axes(ax, draw, analysis.sample, [c.fit for c in shown if c.fit and c.params])
+
+
+@render.register
+def _vote(vote: MomentVote, ax: Any, template: str | None, cloud: Floats) -> Any:
+    return moments.on_templates(ax, vote, template, cloud)
+
+
+@render.register
+def _runs(found: MaxRuns, ax: Axes | None, hazards: Floats) -> Axes:
+    return on_axes(ax, runs.deviations, found, hazards)

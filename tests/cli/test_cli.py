@@ -1,0 +1,156 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import waloddi
+from tests.helpers import BEARINGS, EXAMPLES, python
+from waloddi._cli import main
+
+FILE = EXAMPLES / "ball_bearings.csv"
+
+
+@pytest.fixture
+def run(capsys):
+    def command(*arguments):
+        return main(list(map(str, arguments))), *capsys.readouterr()
+
+    return command
+
+
+def record(run, *arguments):
+    code, out, error = run(*arguments, "--json")
+    assert (code, error) == (0, "")
+    return json.loads(out)
+
+
+def test_analyze_gives_one_answer_from_a_file_or_a_pipe(run):
+    from_file = record(run, "analyze", FILE)
+    piped = json.loads(
+        python("-m", "waloddi", "analyze", "-", "--json", input=FILE.read_text()).stdout
+    )
+    assert from_file["best"] == "lognormal"
+    assert piped["candidates"]["weibull3"]["b10"] == from_file["candidates"]["weibull3"]["b10"]
+
+
+def test_groups_with_their_page_and_rows(run, tmp_path):
+    data, page, rows = (tmp_path / name for name in ("data.csv", "page.html", "rows.csv"))
+    data.write_text("rig,life\n" + "".join(f"{'AB'[k % 2]},{x}\n" for k, x in enumerate(BEARINGS)))
+    code, out, _ = run(
+        "analyze", data, "--by", "rig", "--families", "weibull", "--html", page, "--csv", rows
+    )
+    assert code == 0
+    assert "pooled over 2 of 2 groups" in out
+    assert "Group B" in page.read_text(encoding="utf-8")
+    assert len(rows.read_text(encoding="utf-8").splitlines()) == 3
+
+
+def test_fit(run, tmp_path):
+    fitted = record(
+        run,
+        "fit",
+        FILE,
+        "--family",
+        "weibull3",
+        "--fixed",
+        "location=5",
+        "--plot",
+        tmp_path / "a.png",
+    )
+    assert fitted["params"] == waloddi.fit(BEARINGS, "weibull3", fixed={"location": 5}).params
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    assert "23 values, 0 runouts, 0 empty cells" in run("fit", FILE)[1]
+
+
+def test_maxnor(run, tmp_path):
+    found = record(run, "maxnor", FILE, "--listing", "--m-min", 9, "--plot", tmp_path / "a.svg")
+    assert (
+        found["statistic"] == found["listing"]["runs"] == waloddi.max_runs(BEARINGS, "weibull").runs
+    )
+    assert found["m_min"]["runs"] >= 9
+
+
+def test_critical_values_and_power(run, tmp_path):
+    table = record(
+        run,
+        "critical-values",
+        "--n",
+        "10,20",
+        "--n",
+        30,
+        "--statistic",
+        "ks",
+        "--output",
+        tmp_path / "t.csv",
+    )
+    assert (
+        table["values"]
+        == waloddi.critical_values(["ks"], "weibull", [10, 20, 30], alpha=[0.05]).values.tolist()
+    )
+    assert waloddi.CriticalValues.load(tmp_path / "t.csv").to_dict() == table
+    test = ("power", "--alternative", "lognormal", "--cv", 0.3, "--n-resamples", "1e4")
+    needed = record(run, *test, "--target", 0.5)
+    assert record(run, *test, "--n", needed["n"])["power"] == [[needed["power"]]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "required"),
+        (["analyze", "absent.csv"], "cannot be read"),
+        (["analyze", FILE, "--column", "life"], "no column 'life'"),
+        (["analyze", FILE, "--alpha", "5"], "alpha"),
+        (["fit", FILE, "--fixed", "shape"], "--fixed"),
+        (["fit", FILE, "--plot", "absent/a.png"], "cannot write"),
+        (["maxnor", FILE, "--plot", "a.bmp"], "ending"),
+        (["critical-values", "--n", "2"], "n must be"),
+        (["critical-values", "--n", "9", "--n-resamples", "1e30"], "n_resamples"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line(run, arguments, message):
+    code, out, error = run(*arguments)
+    assert (code, out, error.count("\n")) == (2, "", 1)
+    assert message in error
+
+
+def test_the_input_is_never_overwritten(run, tmp_path):
+    data, link = shutil.copy(FILE, tmp_path / "data.csv"), tmp_path / "link.html"
+    os.link(data, link)
+    for output in (data, link):
+        assert "is the input file" in run("analyze", data, "--html", output)[2]
+    with pytest.raises(waloddi.InputError, match="is the input file"):
+        waloddi.analyze(waloddi.read_sample(data), families="normal").to_html(link)
+    assert data.read_bytes() == FILE.read_bytes()
+
+
+def test_a_failed_write_leaves_the_old_file_whole(run, tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "t.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    assert "No space" in run("critical-values", "--n", 9, "--output", tmp_path / "t.csv")[2]
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_closed_pipe_ends_quietly():
+    command = [sys.executable, "-m", "waloddi", "fit", FILE]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        child.stdout.close()
+        assert (child.stderr.read(), child.wait()) == (b"", 0)
+
+
+def test_an_ascii_terminal_is_no_obstacle():
+    done = python(
+        "-m",
+        "waloddi",
+        "analyze",
+        FILE,
+        "--families",
+        "normal",
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
+    assert (done.returncode, done.stderr) == (0, "")

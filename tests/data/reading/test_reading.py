@@ -1,0 +1,277 @@
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+
+from waloddi import InputError, read_sample
+from waloddi._base import limits
+
+VALUES = [17.5, 1250.0, 33.25, 120000.0]
+FLAGS = [False, False, False, True]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def from_content(content, *arguments, **options):
+        path = tmp_path / "data.txt"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_sample(path, *arguments, **options)
+
+    return from_content
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "value\n17.5\n1250\n33.25\n120000\n",
+        "17.5\r1250\r33.25\r120000",
+        "17.5, 1250, 33.25, 120000",
+        "17.5 1250 33.25 120000\n",
+        "life;17,5;1250;33,25;120000\n",
+        "Life\r\n17,5\r\n1250\r\n33,25\r\n120000\r\n",
+        "Life, hours\n17,50\n1250,00\n33,25\n120000,00\n",
+        "17,5\n1 250\n33,25\n120\u00a0000\n",
+        "No;Life (h)\n1;17,5\n2;1.250\n3;33,25\n4;120.000\n",
+        'specimen,life\nA,17.5\nB,"1,250"\nC,33.25\nD,"120,000"\n',
+        "life\n17.5\n1'250\n33.25\n1.2E+05\n",
+        "  NO    LIFE\n   1  1.75D1\n   2  1.25D+03\n   3  33.25\n   4  1.2d5\n",
+        "No  Life [h]\n1 17,5\n2 1250\n3 33,25\n4 120000\n",
+        "ID\t LIFE \t\n\th\t\n104\t17.5\t\n107\t1250\t\n\t\t\n111\t33.25\t\n112\t120000\t\n",
+        "Test 7 of "
+        "2024,,\nStress:,300,\n\nspecimen,life,\n,Mrev,\n1,17.5,\n2,1250,\n3,33.25,\n4,120000,\n",
+        "# rig 3\n# id life\n1 17.5\n2 1250\n# lunch\n3 33.25\n4 120000\n",
+        "Bearing test, March 2024\nvalue\n(hours)\n17.5\n1250\n33.25\n120000\n",
+        "sep=|\nbatch|life\n7|17.5\n7|1250\n9|33.25\n9|120000\n",
+        '"id","life"\n"1","17.5"\n"2","1250"\n"3","33.25"\n"4","120000"\n',
+        '"life"\n"17,5"\n"1250"\n"33,25"\n"120000"\n',
+        ",life\n0,17.5\n1,1250\n2,33.25\n3,120000\n",
+        'life,note\n17.5,"cracked,\nthen broke"\n1250,\n33.25,\n120000,\n',
+    ],
+)
+def test_forms_of_a_complete_sample(read, text):
+    sample = read(text)
+    assert (sample.values.tolist(), sample.n) == (VALUES, 4)
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"]
+)
+def test_encodings(read, encoding):
+    sample = read("Nr;Durée µs\n1;17,5\n2;1\u00a0250\n3;33,25\n4;120000\n".encode(encoding))
+    assert (sample.values.tolist(), sample.name) == (VALUES, "Durée µs")
+
+
+def test_a_guessed_code_page_is_declared_and_can_be_given(read):
+    content = "Долговечность образца\n17.5\n1250\n33.25\n120000\n".encode("cp1251")
+    assert "encoding taken to be" in str(read(content))
+    assert read(content, encoding="cp1251").name == "Долговечность образца"
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("censored", "0 0 0 1"),
+        (" Run-out ", "no No NO Yes"),
+        ("Suspended", "F F F T"),
+        ("runout", "_ _ _ x"),
+        ("failed", "1.0 1.0 1.0 0.0"),
+        ("event", "T T T F"),
+        ("status", "1 1 1 0"),
+        ("status", "F F F S"),
+        ("censored", "F F F S"),
+        ("result", "failed failed failed runout"),
+        ("remark", "_ _ _ run-out"),
+    ],
+)
+def test_runout_columns(read, name, cells):
+    rows = [f"{value},{cell.strip('_')}" for value, cell in zip(VALUES, cells.split(), strict=True)]
+    assert read("\n".join([f"life,{name}", *rows])).censored.tolist() == FLAGS
+
+
+@pytest.mark.parametrize("cell", [">1.2e5", "> 120000", "120000+", "≥120000"])
+def test_runouts_in_the_cell(read, cell):
+    sample = read(f"life\n17.5\n1250\n33.25\n{cell}\n")
+    assert (sample.values.tolist(), sample.censored.tolist()) == (VALUES, FLAGS)
+
+
+def test_counts_groups_and_classes(read):
+    sample = read("Batch,Life,Count\n01,5,2\n01,7,0\nB,9,3\n", group="batch")
+    assert (sample.n, sample.groups) == (5, ("01", "01", "B"))
+    grouped = read("lower;Upper limit;n\n2;3,5;7\n0;2;4\n3,5;inf;1\n")
+    assert (grouped.values.tolist(), grouped.counts.tolist()) == ([2, 3.5, np.inf], [4, 7, 1])
+
+
+def test_the_sample_says_what_was_read(read):
+    text = str(read("id,life,runout,rig\n1,5,0,a\n2,,,a\n3,7,0,b\n4,9,1,b\n"))
+    for part in (
+        "column 'life'",
+        "'runout'",
+        "not used: 'id', 'rig'",
+        "3 values",
+        "1 runout",
+        "1 empty cell",
+    ):
+        assert part in text
+    assert read("life\n5\n\n7\n9\n\n").n_missing == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "options", "values"),
+    [
+        (
+            "stress,life\n300,5\n310,7\n290,9\n",
+            r"1 \('stress'\), 2 \('life'\)",
+            {"column": "LIFE"},
+            [5, 7, 9],
+        ),
+        ("300 5\n310 7\n290 9\n", "--column", {"column": 2}, [5, 7, 9]),
+        (
+            "life,flag\n5,0\n7,0\n9,1\n",
+            "--censored 2 or --failed 2",
+            {"censored": "flag"},
+            [5, 7, 9],
+        ),
+        ("life,coated\n5,no\n7,no\n9,yes\n", "--ignore 2", {"ignore": ["coated"]}, [5, 7, 9]),
+        ("17,5\n18,2\n19,1\n", "--decimal", {"decimal": ","}, [17.5, 18.2, 19.1]),
+        ("life\n1,250\n2,500\n3,750\n", "line 2.*--decimal", {"decimal": "."}, [1250, 2500, 3750]),
+        ("no;life\n1;1.250\n2;2.500\n3;3.750\n", "--decimal", {"decimal": ","}, [1250, 2500, 3750]),
+        ("life\n950\n1.250\n12.500\n", "--decimal", {"decimal": ","}, [950, 1250, 12500]),
+        (
+            "load,300\nid,life\nA,5\nB,7\nC,9\n",
+            "line 2.*--header-line",
+            {"header_line": 2},
+            [5, 7, 9],
+        ),
+    ],
+)
+def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message, options, values):
+    with pytest.raises(InputError, match=message):
+        read(text)
+    assert read(text, **options).values.tolist() == values
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "empty"),
+        ("life\n", "no numbers"),
+        ("life\n5\nbroken\n7\n9\n", "line 3.*'broken'"),
+        ("life\nbroken\n5\n7\n9\n", "line 2.*'broken'"),
+        ("12O.5\n5\n7\n9\n", "line 1.*'12O.5'"),
+        ("life\n5\nNaN\n7\n9\n", "line 3.*'NaN'"),
+        ("life\n5\n#N/A\n7\n9\n", "line 3.*'#N/A'"),
+        ("life\n5\n1e999\n7\n", "line 3.*finite"),
+        ("life\n<5\n7\n9\n", "line 2.*left-censored"),
+        ("life\n5.5\n7,5\n9.5\n8.5\n", "line 3.*decimal mark"),
+        ("id,life\nA,5\nB,7\nC,9\nMean,7\n", "line 5.*'Mean'"),
+        ("id,life\n1,5\n2,7\n3,9\nKeskiarvo,7\n", "line 5.*'Keskiarvo'"),
+        ("life\n5\n7\n9\nTotal 21\n", "line 5"),
+        ("id,life\n1,950\n2,1,250\n3,800\n", "line 3.*3 cells"),
+        ("life,status\n5,1\n7,2\n9,1\n", "line 3.*not a flag"),
+        ("life,censored\n5,0\n7,\n9,1\n", "line 3.*empty cell"),
+        ("life,censored\n5,0\n7,0\n>9,0\n", "line 4.*also marked"),
+        ("life,count\n5,1\n,40\n7,2\n", "line 3.*a count, but the row has no value"),
+        ("life,runout\n5,0\n6,0\n7,0\n,1\n", "line 5.*a runout, but the row has no value"),
+        ("life,count\n5,1\n7,2.5\n9,1\n", "line 3.*whole number"),
+        ('life,note\n5,"open\n7,a\n9,b\n11,c\n', "line 2.*quotation"),
+        ("lower,upper,count\n0,2,4\n3,4,5\n4,6,1\n", "line 3.*upper limit of the class before"),
+        ("id,life\n1,a\n2,b\n3,c\n", "no column seems"),
+    ],
+)
+def test_faults_are_named_with_their_line(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def workbook(**sheets):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(out)
+    return out.getvalue()
+
+
+ROWS = [
+    ["Rig 3"],
+    [],
+    [None, "Life", "Runout"],
+    *([None, v, f] for v, f in zip(VALUES, FLAGS, strict=True)),
+]
+
+
+def test_workbooks(read):
+    ods, xls, old = io.BytesIO(), io.BytesIO(), xlwt.Workbook()
+    pd.DataFrame([[*row, None, None, None][:3] for row in ROWS]).to_excel(
+        ods, engine="odf", header=False, index=False
+    )
+    sheet = old.add_sheet("Data")
+    for i, row in enumerate(ROWS):
+        for j, cell in enumerate(row):
+            sheet.write(i, j, cell)
+    old.save(xls)
+    for content in (workbook(Cover=[["Report", 12]], Data=ROWS), ods.getvalue(), xls.getvalue()):
+        sample = read(content)
+        assert (sample.values.tolist(), sample.censored.tolist()) == (VALUES, FLAGS)
+
+
+def test_a_workbooks_numeric_cells_help_to_judge_its_text_cells(read):
+    points, commas = (
+        workbook(A=[["life"], [450], [460], [f"1{mark}150"], [f"2{mark}030"]]) for mark in ".,"
+    )
+    with pytest.raises(InputError, match=r"line 4.*--decimal"):
+        read(points)
+    for sample in (read(points, decimal=","), read(commas)):
+        assert sample.values.tolist() == [450, 460, 1150, 2030]
+
+
+def test_workbook_choices_and_faults(read):
+    two = workbook(A=ROWS, B=[[1.5], [2.5], [4.5]])
+    with pytest.raises(InputError, match=r"--sheet.*'A', 'B'"):
+        read(two)
+    assert (
+        read(two, sheet="b").values.tolist()
+        == read(two, sheet=3).values.tolist()
+        == [1.5, 2.5, 4.5]
+    )
+    with pytest.raises(InputError, match=r"line 8.*#DIV/0!"):
+        read(workbook(A=[*ROWS, [None, "#DIV/0!", False]]))
+    with pytest.raises(InputError, match="cannot be read as a workbook"):
+        read(two[:200])
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(two)) as old, zipfile.ZipFile(out, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b'r="B4"', b'r="XFD1048576"'))
+    with pytest.raises(InputError, match="limit"):
+        read(out.getvalue())
+
+
+def test_npy(read):
+    def saved(array):
+        out = io.BytesIO()
+        np.save(out, array)
+        return out.getvalue()
+
+    assert read(saved(np.array([VALUES], dtype=np.float32))).values.tolist() == VALUES
+    assert read(saved(np.column_stack([VALUES, FLAGS])), censored=2).censored.tolist() == FLAGS
+    assert (
+        read(saved(np.rec.fromarrays([VALUES, FLAGS], names="life,runout"))).censored.tolist()
+        == FLAGS
+    )
+    with pytest.raises(InputError, match="allow_pickle"):
+        read(saved(np.array(VALUES, dtype=object)))
+    with pytest.raises(InputError, match="limit"):
+        read(saved(np.array(VALUES)).replace(b"(4,), }" + b" " * 12, b"(4000000000000,), }"))
+
+
+def test_missing_and_oversized_files(read, tmp_path, monkeypatch):
+    with pytest.raises(InputError, match=r"absent\.csv: cannot be read"):
+        read_sample(tmp_path / "absent.csv")
+    monkeypatch.setattr(limits, "FILE_BYTES", 100)
+    with pytest.raises(InputError, match="larger than the limit"):
+        read("1.5\n" * 100)

@@ -1,0 +1,112 @@
+import csv
+import pickle
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+import waloddi
+from tests.helpers import BEARINGS, EXAMPLES, strict_json
+from waloddi import Sample
+
+HOSTILE = '=<script>alert("$\\x{$")</script> 寿命'
+RESULTS = {
+    "fit": lambda: waloddi.fit(BEARINGS, "weibull3"),
+    "sample": lambda: Sample([1, 2, 3], censored=[1, 1, 0]),
+    "statistics": lambda: waloddi.edf_statistics(BEARINGS[1:].reshape(2, 11), "normal"),
+    "edf": lambda: waloddi.edf_test(BEARINGS, "weibull"),
+    "maxnor": lambda: waloddi.maxnor_test(BEARINGS, "weibull"),
+    "listing": lambda: waloddi.maxnor_listing(BEARINGS, "normal"),
+    "runs": lambda: waloddi.runs_distribution(9),
+    "q": lambda: waloddi.q_test(BEARINGS),
+    "q shape": lambda: waloddi.q_shape(BEARINGS, n_resamples=99),
+    "decision power": lambda: waloddi.q_decision_power("normal", 1, 10, n_resamples=999),
+    "homogeneity": lambda: waloddi.homogeneity_test(BEARINGS, location=None),
+    "grid": lambda: waloddi.likelihood_grid(BEARINGS),
+    "scan": lambda: waloddi.likelihood_scan(BEARINGS),
+    "shift": lambda: waloddi.shift_scan(BEARINGS),
+    "vote": lambda: waloddi.moment_vote(BEARINGS),
+    "loads": lambda: waloddi.prepare_loads([0, 1, 0, 2, 0, 9, 0]),
+    "critical values": lambda: waloddi.critical_values("ad", "normal", [5, 9]),
+    "power": lambda: waloddi.power("ad", "normal", "gumbel_max", [5, 9], n_resamples=999),
+    "analysis": lambda: waloddi.analyze(BEARINGS, families="weibull"),
+}
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_results_print_pickle_convert_and_draw(name):
+    result = RESULTS[name]()
+    copy = pickle.loads(pickle.dumps(result))
+    assert str(copy) == str(result)
+    assert strict_json(copy) == strict_json(result)
+    assert strict_json(result)["format_version"] == 1
+    for ax in np.ravel(result.plot()) if hasattr(result, "plot") else ():
+        ax.figure.canvas.draw()
+        assert ax.has_data()
+        assert ax.get_xlabel()
+
+
+def test_paper_shows_the_failures_at_their_ranks_the_runouts_and_the_band():
+    ax = waloddi.fit(Sample(np.minimum(BEARINGS, 100), censored=BEARINGS > 100), "weibull").plot()
+    lines = {line.get_label(): line for line in ax.lines}
+    assert lines["failures"].get_xdata().tolist() == BEARINGS[:18].tolist()
+    assert lines["failures"].get_ydata()[0] == pytest.approx(np.log(np.log(2) / 23))
+    assert set(lines["runouts (5)"].get_xdata()) == {100}
+    assert ax.collections[0].get_label() == "90% band"
+
+
+@pytest.mark.parametrize("name", ["diesel_fan", "bofors_steel_grouped", "integrated_circuits"])
+def test_a_histogram_has_the_area_that_failed(name):
+    sample = waloddi.read_sample(EXAMPLES / f"{name}.csv")
+    area = sum(
+        bar.get_width() * bar.get_height()
+        for bar in waloddi.fit(sample, "weibull").plot(kind="histogram").patches
+    )
+    assert sample.n_failures / sample.n - 1e-9 <= area <= 1 + 1e-9
+    assert area == pytest.approx(sample.n_failures / sample.n) or sample.censoring == "mixed"
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.addresses, self.text = [], [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.addresses += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_the_page_is_self_contained_conclusion_first_and_keeps_names_as_text(tmp_path):
+    result = waloddi.analyze(
+        Sample(BEARINGS, name=HOSTILE), families=["weibull", "gumbel_min"], rng=1
+    )
+    html = result.to_html(tmp_path / "report.html")
+    assert (tmp_path / "report.html").read_text(encoding="utf-8") == html
+    page = Page(html)
+    assert "script" not in page.tags
+    assert HOSTILE in page.text
+    assert page.text.index(result.conclusion) < page.text.index("Families")
+    assert len(page.addresses) == 7
+    assert all(address.startswith("data:image/svg+xml") for address in page.addresses)
+
+
+def test_group_names_stay_text(tmp_path):
+    result = waloddi.analyze_groups({HOSTILE: BEARINGS, "@\x1b[2J": [1]}, families="weibull", rng=1)
+    page = Page(result.to_html())
+    assert "script" not in page.tags
+    assert HOSTILE in page.text
+    assert "\x1b" not in str(result)
+    result.to_csv(tmp_path / "rows.csv")
+    with (tmp_path / "rows.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert [row["group"] for row in csv.DictReader(file)] == ["'" + HOSTILE, "'@\x1b[2J"]
