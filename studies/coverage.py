@@ -62,3 +62,9 @@ def approximate() -> str:
         "lognormal3, sigma 0.5": Scenario("lognormal3", 0, 2.0),
     }
     return _table(cases, (10, 30, 100), 2000)
+
+
+SECTIONS = {
+    "exact-coverage": exact,
+    "approximate-coverage": approximate,
+}

@@ -139,3 +139,12 @@ def homogeneity_power() -> str:
         for name, o in choices.items()
     ]
     return table(["rule", "% found"], rows)
+
+
+SECTIONS = {
+    "complete": complete,
+    "censored": censored,
+    "rounded": rounded,
+    "other-rates": others,
+    "homogeneity-power": homogeneity_power,
+}

@@ -64,3 +64,10 @@ def power() -> str:
         )
         rows.append([label, *(f"{m:.2f} / {a:.2f}" for m, a in zip(maxnor, ad, strict=True))])
     return table(["tested, true", *(f"n = {n}" for n in sizes)], rows)
+
+
+SECTIONS = {
+    "maxnor-rates": error_rates,
+    "maxnor-special-rates": special_error_rates,
+    "maxnor-power": power,
+}

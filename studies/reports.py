@@ -198,3 +198,11 @@ def published_points() -> str:
     return table(
         ["5% point", "published", "computed"], [[name, p, f"{ours:.4f}"] for name, p, ours in rows]
     )
+
+
+SECTIONS = {
+    "edf-power": edf_power,
+    "q-tables": q_tables,
+    "runs-tables": runs_tables,
+    "published-points": published_points,
+}

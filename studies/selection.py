@@ -46,3 +46,8 @@ def experiment() -> str:
     return table(
         ["n", "true family", "the vote", "`analyze`, the same four", "`analyze`, all eight"], rows
     )
+
+
+SECTIONS = {
+    "selection": experiment,
+}

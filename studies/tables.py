@@ -85,3 +85,10 @@ def generators() -> str:
             ]
         )
     return table(["family", "critical values", "root mean square gap", "largest gap"], rows)
+
+
+SECTIONS = {
+    "interpolation": interpolation,
+    "maxnor-interpolation": maxnor_interpolation,
+    "generators": generators,
+}

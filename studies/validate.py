@@ -4,31 +4,18 @@ Each section is printed, and replaces what stands between its markers in docs/.
 """
 
 import sys
+from importlib import import_module
 from pathlib import Path
-
-from . import coverage, error_rates, maxnor, reports, selection, tables
+from pkgutil import iter_modules
 
 DOCS = Path(__file__).parent.parent / "docs"
-SECTIONS = {
-    "edf-power": reports.edf_power,
-    "q-tables": reports.q_tables,
-    "runs-tables": reports.runs_tables,
-    "published-points": reports.published_points,
-    "interpolation": tables.interpolation,
-    "maxnor-interpolation": tables.maxnor_interpolation,
-    "generators": tables.generators,
-    "complete": error_rates.complete,
-    "censored": error_rates.censored,
-    "rounded": error_rates.rounded,
-    "other-rates": error_rates.others,
-    "homogeneity-power": error_rates.homogeneity_power,
-    "maxnor-rates": maxnor.error_rates,
-    "maxnor-special-rates": maxnor.special_error_rates,
-    "maxnor-power": maxnor.power,
-    "exact-coverage": coverage.exact,
-    "approximate-coverage": coverage.approximate,
-    "selection": selection.experiment,
-}
+# A study names its sections in a dictionary of its own.
+_STUDIES = [
+    import_module(f"studies.{m.name}")
+    for m in iter_modules([str(Path(__file__).parent)])
+    if m.name != "validate"
+]
+SECTIONS = {name: run for study in _STUDIES for name, run in getattr(study, "SECTIONS", {}).items()}
 
 
 def write_section(name: str, text: str) -> None:
