@@ -1,7 +1,8 @@
 """The shipped null tables, and interpolation between their sizes.
 
 A table's name starts with its statistic. For MAXNOR it holds, for each size, how many replicates
-had each number of runs; for the others, the quantiles at `LOG_ODDS`.
+had each number of runs; for the others, the quantiles at `LOG_ODDS`. Every file in `FOLDER` is
+read, and each has a provenance of its own.
 """
 
 import json
@@ -17,7 +18,8 @@ from .._base.core_inputs import Floats
 from .null_distribution import Knots
 
 FORMAT_VERSION = 1
-PATH = Path(__file__).parent / "null_tables" / "null_tables.npz"
+FOLDER = Path(__file__).parent / "null_tables"
+PATH = FOLDER / "null_tables.npz"
 LEAST_TAIL = 1e-4
 LOG_ODDS = np.linspace(-1, 1, 185) * math.log(1 / LEAST_TAIL - 1)
 
@@ -35,34 +37,45 @@ class RunKnots(Knots):
         return super().lower(x + 0.5)
 
 
-def _read(name: str) -> Any:
-    with np.load(PATH) as archive:
+def _read(path: Path, name: str) -> Any:
+    with np.load(path) as archive:
         return archive[name]
 
 
 @cache
-def provenance() -> dict[str, Any]:
-    """The format version, seed and generator, and each table's sizes and replicates."""
-    record: dict[str, Any] = json.loads(_read("provenance").tobytes())
+def provenance(path: Path = PATH) -> dict[str, Any]:
+    """A file's format version, seed and generator, and each table's sizes and replicates."""
+    record: dict[str, Any] = json.loads(_read(path, "provenance").tobytes())
     if record["format_version"] != FORMAT_VERSION:
-        raise RuntimeError(f"{PATH} belongs to another version of waloddi; install it again")
+        raise RuntimeError(f"{path} belongs to another version of waloddi; install it again")
     return record
 
 
 @cache
+def table_files() -> dict[str, Path]:
+    """The file that holds each table."""
+    paths = sorted(FOLDER.glob("*.npz"))
+    return {name: path for path in paths for name in provenance(path)["tables"]}
+
+
+def _entry(name: str) -> dict[str, Any]:
+    entry: dict[str, Any] = provenance(table_files()[name])["tables"][name]
+    return entry
+
+
+@cache
 def _table(name: str) -> Floats:
-    return np.asarray(_read(name), dtype=float)
+    return np.asarray(_read(table_files()[name], name), dtype=float)
 
 
 @lru_cache(maxsize=1024)
 def tabulated_null(name: str, n: int) -> Knots | None:
     """The null distribution for samples of `n`, if a table covers them."""
-    record = provenance()
-    if name not in record["tables"]:
+    if name not in table_files():
         return None
-    statistic = name.split("/")[0]
-    sizes, replicates = (np.array(record["tables"][name][key]) for key in ("sizes", "replicates"))
-    if n < sizes[0] or (n > sizes[-1] and statistic not in _CARRIED_ON):
+    record, entry, statistic = provenance(table_files()[name]), _entry(name), name.split("/")[0]
+    sizes, replicates = np.array(entry["sizes"]), entry["replicates"]
+    if n < sizes[0] or (n > sizes[-1] and not entry.get("carried_on", statistic in _CARRIED_ON)):
         return None
     above = int(np.searchsorted(sizes, min(n, sizes[-1])))
     around = range(max(above - 2, 0), min(above + 2, sizes.size))
@@ -123,6 +136,9 @@ def _smooth_quantiles(counts: Floats) -> Floats:
 
 def _steadying(name: str, n: float) -> tuple[float, float]:
     """The offset and the unit in which a table's quantiles change least with n."""
+    if "steadying" in _entry(name):
+        offset, power = _entry(name)["steadying"]
+        return offset, n**power
     if name.startswith("ks/"):
         return -1 / (6 * n), 1 / math.sqrt(n)
     if name.startswith("maxnor/"):
