@@ -49,4 +49,12 @@ class Values(NamedTuple):
     size: int
 
 
-Measure: TypeAlias = Estimates | Edf | SuspendedEdf | Curves | Q | Quotients | Values
+class Standardised(NamedTuple):
+    """Row: the `size` least failures as standard variates z of the fit, or as its F(x)."""
+
+    model: Model
+    size: int
+    probabilities: bool = False
+
+
+Measure: TypeAlias = Estimates | Edf | SuspendedEdf | Curves | Q | Quotients | Values | Standardised

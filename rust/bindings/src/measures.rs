@@ -29,6 +29,9 @@ pub fn measure(spec: &Bound<'_, PyAny>) -> PyResult<Measure> {
             depth: field(spec, "depth")?,
         },
         "Values" => Measure::Values(field(spec, "size")?),
+        "Standardised" => {
+            Measure::Standardised(model()?, field(spec, "size")?, field(spec, "probabilities")?)
+        }
         name => return Err(unknown(name)),
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::fit::Fitter;
 use crate::maxnor::{self, Curves, Searcher};
-use crate::statistics::{EdfScratch, chi_square, q_statistic, shape_quotients};
+use crate::statistics::{EdfScratch, Scale, Scores, chi_square, q_statistic, shape_quotients};
 use crate::{Error, Model, Observations, Result, Runtime};
 
 /// A row of numbers computed from a sample.
@@ -30,6 +30,9 @@ pub enum Measure {
     },
     /// This many failures themselves.
     Values(usize),
+    /// This many of the least failures as standard variates of the fit; with the flag, as its
+    /// probabilities.
+    Standardised(Model, usize, bool),
 }
 
 impl Measure {
@@ -41,7 +44,9 @@ impl Measure {
             Measure::SuspendedEdf(_) => 3,
             Measure::Maxnor(_) => 5,
             Measure::Q(..) => 1,
-            Measure::Homogeneity { depth: width, .. } | Measure::Values(width) => width,
+            Measure::Homogeneity { depth: width, .. }
+            | Measure::Values(width)
+            | Measure::Standardised(_, width, _) => width,
         }
     }
 
@@ -61,12 +66,13 @@ pub(crate) struct Evaluator<'a> {
     edf: EdfScratch,
     searcher: Searcher,
     plotted: Observations,
+    scores: Scores,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(measure: &'a Measure, runtime: Runtime) -> Self {
-        let (fitter, edf, searcher, plotted) = Default::default();
-        Evaluator { measure, runtime, fitter, edf, searcher, plotted }
+        let (fitter, edf, searcher, plotted, scores) = Default::default();
+        Evaluator { measure, runtime, fitter, edf, searcher, plotted, scores }
     }
 
     pub fn evaluate(&mut self, sample: &Observations, row: &mut [f64]) -> Result<()> {
@@ -116,7 +122,17 @@ impl<'a> Evaluator<'a> {
                 let values = sample.failures.values.get(..row.len());
                 row.copy_from_slice(values.ok_or(Error::TooFewValues)?);
             }
+            Measure::Standardised(model, _, probabilities) => {
+                let scale = if *probabilities { Scale::Probabilities } else { Scale::Variates };
+                let scores = self.scores(model, sample, scale)?;
+                row.copy_from_slice(scores.get(..row.len()).ok_or(Error::TooFewValues)?);
+            }
         }
         Ok(())
+    }
+
+    fn scores(&mut self, model: &Model, sample: &Observations, scale: Scale) -> Result<&[f64]> {
+        let line = self.fitter.fit(model, sample, &self.runtime)?.line;
+        self.scores.of(model.form, &self.fitter.plotted.failures, line, scale)
     }
 }

@@ -4,8 +4,10 @@ mod chi_square;
 mod edf;
 mod homogeneity;
 mod q;
+mod scores;
 
 pub(crate) use chi_square::chi_square;
 pub(crate) use edf::{EdfScratch, from_order_terms, order_terms};
 pub(crate) use homogeneity::shape_quotients;
 pub(crate) use q::q_statistic;
+pub(crate) use scores::{Scale, Scores};
