@@ -44,15 +44,18 @@ pub enum Form {
     Smallest,
     /// The largest extreme value.
     Largest,
+    /// The logistic, and on a logarithmic axis the log-logistic.
+    Logistic,
 }
 
 impl Form {
-    /// Looks up `normal`, `smallest` or `largest`.
+    /// Looks up `normal`, `smallest`, `largest` or `logistic`.
     pub fn named(name: &str) -> Option<Form> {
         match name {
             "normal" => Some(Form::Normal),
             "smallest" => Some(Form::Smallest),
             "largest" => Some(Form::Largest),
+            "logistic" => Some(Form::Logistic),
             _ => None,
         }
     }
@@ -63,6 +66,7 @@ impl Form {
             Form::Normal => (0.0, 1.0),
             Form::Smallest => (-EULER, PI / 6f64.sqrt()),
             Form::Largest => (EULER, PI / 6f64.sqrt()),
+            Form::Logistic => (0.0, PI / 3f64.sqrt()),
         }
     }
 
@@ -72,6 +76,7 @@ impl Form {
             Form::Normal => normal_quantiles(values),
             Form::Smallest => ln_in_place(values),
             Form::Largest => largest_quantiles(values),
+            Form::Logistic => logistic_quantiles(values),
         }
     }
 
@@ -81,6 +86,7 @@ impl Form {
             Form::Normal => normal_tails(z, out),
             Form::Smallest => extreme_tails(z, 1.0, out),
             Form::Largest => extreme_tails(z, -1.0, out),
+            Form::Logistic => logistic_tails(z, out),
         }
     }
 
@@ -90,6 +96,7 @@ impl Form {
             Form::Normal => normal_density(z, out),
             Form::Smallest => extreme_density(z, 1.0, out),
             Form::Largest => extreme_density(z, -1.0, out),
+            Form::Logistic => logistic_density(z, out),
         }
     }
 
@@ -99,6 +106,7 @@ impl Form {
             Form::Normal => Some(Shortcut::Moments),
             Form::Smallest => Some(Shortcut::ShapeEquation(1.0)),
             Form::Largest => Some(Shortcut::ShapeEquation(-1.0)),
+            Form::Logistic => None,
         }
     }
 
@@ -209,6 +217,35 @@ kernel! {
     }
 }
 
+kernel! {
+    fn logistic_quantiles(simd, values: &mut [f64]) {
+        map(simd, values, #[inline(always)] |hazard| hazard + ln(-exp_m1(-hazard)));
+    }
+}
+
+kernel! {
+    fn logistic_tails(simd, z: &[f64], out: &mut Tails) {
+        fill(simd, z, [&mut out.cdf, &mut out.log_cdf, &mut out.log_sf], #[inline(always)] |z| {
+            let odds = exp(-z.abs());
+            let log_large = -ln_near_one(odds + 1.0, odds);
+            let cdf = z.simd_lt(0.0).select(odds, Lanes::splat(simd, 1.0)) / (odds + 1.0);
+            [cdf, log_large + z.min(0.0), log_large - z.max(0.0)]
+        });
+    }
+}
+
+kernel! {
+    fn logistic_density(simd, z: &[f64], out: &mut Density) {
+        let columns = [&mut out.log_pdf, &mut out.pull, &mut out.curvature];
+        fill(simd, z, columns, #[inline(always)] |z| {
+            let odds = exp(-z.abs());
+            let large = (odds + 1.0).recip();
+            let log_pdf = ln_near_one(odds + 1.0, odds) * -2.0 - z.abs();
+            [log_pdf, ((-odds + 1.0) * large).copysign(z), odds * large * large * 2.0]
+        });
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -227,7 +264,7 @@ mod tests {
     #[test]
     fn quantiles_invert_the_tails() {
         let hazards: Vec<f64> = (-600..40).map(|i| (f64::from(i) / 10.0).exp()).collect();
-        for name in ["normal", "smallest", "largest"] {
+        for name in ["normal", "smallest", "largest", "logistic"] {
             let form = Form::named(name).unwrap();
             let mut z = hazards.clone();
             form.quantiles_of_hazards(&mut z);
