@@ -1,13 +1,17 @@
 """Collects the ratios of the benchmarks, and prints them beside their targets."""
 
+import os
+import subprocess
+import sys
 import time
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import pytest
 
 from studies.common import table
 from studies.validate import write_section
-from tests.helpers import python
+from tests.helpers import ROOT, SHARED, python
 
 
 class Ratio(NamedTuple):
@@ -80,6 +84,79 @@ def race(benchmark):
             Ratio(work, against, benchmark.stats["min"], min(peer_times), target, at_most)
         )
         benchmark.extra_info.update(RATIOS[-1]._asdict())
+        return RATIOS[-1]
+
+    return run
+
+
+# Times the statement each time that it is sent a line.
+_TIMER = """
+import sys, time, numpy as np, waloddi
+exec(sys.argv[1])
+statement = compile(sys.argv[2], "statement", "exec")
+for _ in sys.stdin:
+    start = time.perf_counter()
+    exec(statement)
+    print(time.perf_counter() - start, flush=True)
+"""
+
+
+@contextmanager
+def _timer(interpreter, setup, statement, environment):
+    """Gives a function that returns the statement's seconds, in a process held to one core."""
+    core = {min(os.sched_getaffinity(0))}
+    with subprocess.Popen(
+        [
+            interpreter,
+            "-c",
+            f"import os; os.sched_setaffinity(0, {core})\n{_TIMER}",
+            setup,
+            statement,
+        ],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        env=environment,
+    ) as child:
+
+        def seconds():
+            print(file=child.stdin, flush=True)
+            answer = child.stdout.readline()
+            assert answer, f"{interpreter} could not run {statement}"
+            return float(answer)
+
+        yield seconds
+
+
+@pytest.fixture(scope="session")
+def released_python():
+    install = SHARED / "released" / "install"
+    if not install.is_file():
+        pytest.skip("needs the released commit, which ../shared/released/install provides")
+    return subprocess.check_output(["bash", install], cwd=ROOT, text=True).strip()
+
+
+@pytest.fixture
+def race_released(released_python):
+    """Times one `statement` here and in the released commit by turns, each on one thread.
+
+    `setup` runs once before it, with `np` and `waloddi` imported. `theirs` replaces the
+    statement for the released commit, and `scale` converts its time, as in `race`.
+    """
+
+    def run(work, statement, target, *, setup="", rounds=7, peer_rounds=None, theirs=None, scale=1):
+        elsewhere = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        own_times, peer_times = [], []
+        with (
+            _timer(sys.executable, setup, statement, os.environ) as own,
+            _timer(released_python, setup, theirs or statement, elsewhere) as peer,
+        ):
+            for turn in range(rounds):
+                if turn < (peer_rounds or rounds):
+                    peer_times.append(scale * peer())
+                own_times.append(own())
+        against = "the released commit, one thread"
+        RATIOS.append(Ratio(work, against, min(own_times), min(peer_times), target, False))
         return RATIOS[-1]
 
     return run

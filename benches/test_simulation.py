@@ -99,3 +99,48 @@ def test_a_batch(race):
         peer_rounds=4,
         scale=50,
     )
+
+
+SAMPLES = """
+rng = np.random.default_rng(1)
+lives = rng.weibull(2, 30) * 100
+stopped = waloddi.Sample(np.minimum(lives, 110), lives > 110)
+exits = rng.uniform(20, 250, 30)
+mixed = waloddi.Sample(np.minimum(lives, exits), lives > exits)
+rounded = np.round(rng.weibull(12, 30) * 100)
+options = dict(n_resamples=200_000, rng=1, workers=1)
+"""
+
+
+@pytest.mark.parametrize(
+    ("work", "call", "target"),
+    [
+        ("normal null", "critical_values('ad', 'normal', 30, **options)", 3),
+        (
+            "Weibull null, rank regression",
+            "critical_values('ad', 'weibull', 30, method='median-ranks', **options)",
+            3,
+        ),
+        ("a rounded Weibull's test", "edf_test(rounded, 'weibull', **options)", 3),
+        (
+            "`power`, Weibull against lognormal",
+            "power('ad', 'weibull', 'lognormal', 30, cv=0.3, **options)",
+            3,
+        ),
+        ("Weibull test stopped at a time", "edf_test(stopped, 'weibull', **options)", 4),
+        ("lognormal test stopped at a time", "edf_test(stopped, 'lognormal', **options)", 4),
+        ("Weibull test with mixed suspensions", "edf_test(mixed, 'weibull', **options)", 4),
+        ("lognormal test with mixed suspensions", "edf_test(mixed, 'lognormal', **options)", 4),
+    ],
+)
+def test_against_the_release(race_released, work, call, target):
+    race_released(f"{work}, n = 30, 200,000 replicates", f"waloddi.{call}", target, setup=SAMPLES)
+
+
+def test_three_parameters_against_the_release(race_released):
+    race_released(
+        "weibull3 test, n = 30, 9,999 replicates",
+        "waloddi.edf_test(lives + 50, 'weibull3', n_resamples=9999, rng=1, workers=1)",
+        5,
+        setup=SAMPLES,
+    )
