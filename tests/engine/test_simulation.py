@@ -16,6 +16,7 @@ import waloddi
 from tests import twins
 from tests.helpers import BEARINGS, FAMILIES, ROOT, python
 from waloddi import InputError, critical_values, random_sample
+from waloddi._engine.simulation import Simulation
 
 POSIX = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
@@ -63,7 +64,7 @@ def test_dask_gives_identical_numbers_even_when_a_worker_is_lost(caplog):
         ) as cluster,
         Client(cluster) as client,
     ):
-        assert numbers(executor=client.get_executor()) == numbers()
+        assert numbers(executor=client) == numbers()
         assert "InvalidStateError" not in caplog.text
         address, victim = next(iter(client.run(os.getpid).items()))
         with ThreadPoolExecutor(1) as background:
@@ -178,6 +179,13 @@ def test_a_reported_seed_repeats_the_result():
             waloddi.edf_test(BEARINGS, "weibull", n_resamples=5000, rng=first.seed).pvalue
             == first.pvalue
         )
+
+
+def test_branches_have_distinct_seeds_that_json_keeps_exact():
+    for seed in (0, 2**53 - 1, 2**64 - 1):
+        seeds = {Simulation.of({"rng": seed}).branch(number).seed for number in range(1000)}
+        assert len(seeds) == 1000
+        assert max(seeds) < 2**53
 
 
 def test_progress_is_shown_when_asked_and_silent_in_a_pipe(capsys):

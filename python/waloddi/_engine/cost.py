@@ -21,6 +21,11 @@ def threads_for(microseconds: float, workers: int | None) -> int:
     return count if microseconds > (20_000 if count == 1 else 500) else 0
 
 
+def block_length(microseconds: float) -> int:
+    """How many replicates of this cost share a random stream."""
+    return int(min(256, max(1, 200 / microseconds)))
+
+
 def cost(measure: Measure, rows: float, *, censored: bool = False) -> float:
     """Roughly the microseconds that a sample of `rows` rows takes to draw and measure.
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.core_inputs import Floats
 from .pvalue import EQUAL_WITHIN, Calibration, require_replicates
-from .simulation import Job, Simulation, measured
+from .simulation import Simulation, Task, measured
 
 # Up to this many replicates are kept and sorted; more are counted in fine bins.
 _SORTED_REPLICATES = 4_000_000
@@ -146,7 +146,7 @@ def from_replicates(values: Floats, simulation: Simulation) -> Replicates:
 
 
 def simulate_nulls(
-    job: Job, columns: Sequence[int], count: int, simulation: Simulation
+    job: Task, columns: Sequence[int], count: int, simulation: Simulation
 ) -> list[NullDistribution]:
     """The distribution of each column from one pass, in memory that does not grow with `count`."""
     if count <= _SORTED_REPLICATES:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self, TypeAlias, TypedDict, TypeVar
+from typing import Any, NamedTuple, Protocol, Self, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .._base.core_inputs import Floats, Source
 from .._base.errors import InputError
 from .._base.measures import Measure, Values
 from .._base.progress import progress_bar
-from .cost import replicate_cost, threads_for, worker_count
+from .cost import block_length, replicate_cost, threads_for, worker_count
 from .evaluation import measure_matrix
 
 GENERATORS = ("marsaglia-bray", "xoshiro")
@@ -24,12 +24,22 @@ GENERATORS = ("marsaglia-bray", "xoshiro")
 Seed: TypeAlias = (
     "int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
 )
+# The generator, the seed, the number of the first block, and the length of a block.
+Blocks: TypeAlias = tuple[str, int, int, int]
 Reduced = TypeVar("Reduced")
 
+# Drawn and derived seeds have 53 bits, so that any JSON reader keeps them exact.
+_SEED_BITS = 53
 _CHUNK_MICROSECONDS = 200_000
 # Small enough for one chunk to reuse the memory of the last.
 _CHUNK_NUMBERS = 2**19
 _TASKS_IN_FLIGHT = 256
+
+
+class Cluster(Protocol):
+    """A Dask `Client`."""
+
+    def get_executor(self, **options: Any) -> Executor: ...
 
 
 class Options(TypedDict, total=False):
@@ -39,21 +49,55 @@ class Options(TypedDict, total=False):
     rng: Seed
     generator: str
     workers: int | None
-    executor: Executor | None
+    executor: Executor | Cluster | None
     progress: bool | None
 
 
 def seed_from(rng: Seed) -> int:
-    # Drawn seeds have 53 bits, so that any JSON reader keeps them exact.
     if rng is None:
-        return secrets.randbits(53)
+        return secrets.randbits(_SEED_BITS)
     if isinstance(rng, numbers.Integral):
         return checks.whole("rng", int(rng), 0, 2**64 - 1)
     if isinstance(rng, np.random.SeedSequence | np.random.BitGenerator):
         rng = np.random.default_rng(rng)
     if isinstance(rng, np.random.Generator | np.random.RandomState):
-        return int.from_bytes(rng.bytes(8), "little") >> 11
+        return int.from_bytes(rng.bytes(8), "little") >> (64 - _SEED_BITS)
     raise InputError(f"rng must be a whole number or a NumPy generator, not {rng!r}")
+
+
+def _executor_from(given: Any) -> Executor | None:
+    # A Dask client has `submit` too, but its futures are not those of the standard library.
+    executor: Executor | None = (
+        given.get_executor(pure=False) if hasattr(given, "get_executor") else given
+    )
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(
+            f"executor must be a concurrent.futures executor or a Dask client, not {given!r}"
+        )
+    return executor
+
+
+class Task(Protocol):
+    """Anything that draws replicates in numbered blocks. It must pickle."""
+
+    @property
+    def cost(self) -> float:
+        """The microseconds that a replicate takes."""
+
+    @property
+    def block_length(self) -> int:
+        """The replicates that share a random stream. It must depend on nothing but the task."""
+
+    @property
+    def width(self) -> int:
+        """The numbers held for each replicate while it is drawn."""
+
+    @property
+    def kept_width(self) -> int:
+        """The numbers in a finished row."""
+
+    def rows(self, blocks: Blocks, size: int, workers: int) -> Floats:
+        """One row for each of `size` replicates; NaN where one could not be measured."""
 
 
 class Job(NamedTuple):
@@ -67,6 +111,26 @@ class Job(NamedTuple):
     @property
     def cost(self) -> float:
         return replicate_cost(self.source, self.measure)
+
+    @property
+    def block_length(self) -> int:
+        return block_length(self.cost)
+
+    @property
+    def width(self) -> int:
+        return self.source.size if self.mapping else self.kept_width
+
+    @property
+    def kept_width(self) -> int:
+        return core.measure_width(self.measure)
+
+    def rows(self, blocks: Blocks, size: int, workers: int) -> Floats:
+        measure = Values(self.source.size) if self.mapping else self.measure
+        threads = threads_for(self.cost * size, workers)
+        rows = core.simulate(self.source, measure, blocks, size, threads).reshape(size, -1)
+        if self.mapping:
+            return measure_matrix(self.measure, self.mapping(rows), workers)[0]
+        return rows
 
 
 @dataclass(frozen=True)
@@ -86,21 +150,18 @@ class Simulation:
         if unknown:
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
         count, workers = options.get("n_resamples"), options.get("workers")
-        executor = options.get("executor")
-        if executor is not None and not hasattr(executor, "submit"):
-            raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}")
         return cls(
             None if count is None else checks.whole("n_resamples", count, 1, limits.REPLICATES),
             seed_from(options.get("rng")),
             checks.choice("generator", options.get("generator", GENERATORS[0]), GENERATORS),
             None if workers is None else worker_count(workers),
-            executor,
+            _executor_from(options.get("executor")),
             options.get("progress"),
         )
 
     def branch(self, number: int) -> Self:
         """The same options with an independent stream."""
-        return replace(self, seed=(self.seed + number * 0x9E3779B97F4A7C15) % 2**64)
+        return replace(self, seed=(self.seed + number * 0x9E3779B97F4A7C15) % 2**_SEED_BITS)
 
     def as_options(self) -> Options:
         """The keywords that give a public function this simulation."""
@@ -113,14 +174,14 @@ class Simulation:
             progress=self.progress,
         )
 
-    def replicates(self, job: Job, ladder: tuple[int, ...], seconds: float) -> int:
+    def replicates(self, job: Task, ladder: tuple[int, ...], seconds: float) -> int:
         """The caller's number, or the first of `ladder` that costs at most about `seconds`."""
         affordable = (count for count in ladder if count * job.cost <= seconds * 1e6)
         return self.n_resamples or next(affordable, ladder[-1])
 
-    def kept(self, job: Job, count: int) -> Floats:
+    def kept(self, job: Task, count: int) -> Floats:
         """The rows of all the replicates that could be measured."""
-        if count * max(1, core.measure_width(job.measure) / 8) > limits.KEPT_REPLICATES:
+        if count * max(1, job.kept_width / 8) > limits.KEPT_REPLICATES:
             raise InputError(
                 f"this result keeps every replicate in memory, and {count:,} are too many; "
                 f"the limit on n_resamples is {limits.KEPT_REPLICATES:,}, less for a great depth"
@@ -128,7 +189,7 @@ class Simulation:
         return np.concatenate(list(self.chunks(job, count, measured)))
 
     def chunks(
-        self, job: Job, count: int, reduce: Callable[[Floats], Reduced], *, growing: bool = False
+        self, job: Task, count: int, reduce: Callable[[Floats], Reduced], *, growing: bool = False
     ) -> Generator[Reduced, None, None]:
         """Yields `reduce` of the rows of `count` replicates, chunk by chunk and in order.
 
@@ -159,13 +220,11 @@ def measured(rows: Floats) -> Floats:
 
 
 def _cut(
-    job: Job, count: int, workers: int, remote: bool, growing: bool
+    job: Task, count: int, workers: int, remote: bool, growing: bool
 ) -> Iterator[tuple[int, int, int]]:
     """Yields the first block, the block length and the number of replicates of each chunk."""
-    cost = job.cost
-    block = int(min(256, max(1, 200 / cost)))
-    width = job.source.size if job.mapping else core.measure_width(job.measure)
-    most = min(_CHUNK_MICROSECONDS * workers / cost, _CHUNK_NUMBERS / width)
+    block = job.block_length
+    most = min(_CHUNK_MICROSECONDS * workers / job.cost, _CHUNK_NUMBERS / job.width)
     if remote:
         most = min(most, count / 16)
     largest = max(workers, int(most / block))
@@ -178,18 +237,13 @@ def _cut(
 
 
 def _run(
-    job: Job,
-    blocks: tuple[str, int, int, int],
+    job: Task,
+    blocks: Blocks,
     size: int,
     workers: int,
     reduce: Callable[[Floats], Reduced],
 ) -> tuple[int, Reduced]:
-    measure = Values(job.source.size) if job.mapping else job.measure
-    threads = threads_for(job.cost * size, workers)
-    rows = core.simulate(job.source, measure, blocks, size, threads).reshape(size, -1)
-    if job.mapping:
-        rows = measure_matrix(job.measure, job.mapping(rows), workers)[0]
-    return size, reduce(rows)
+    return size, reduce(job.rows(blocks, size, workers))
 
 
 def _in_order(

@@ -8,13 +8,13 @@ use waloddi_core::maxnor::{Listed, Plot};
 use crate::run::{raise, run};
 use crate::{inputs, measures};
 
-type Array<'py> = Bound<'py, PyArray1<f64>>;
+pub type Array<'py> = Bound<'py, PyArray1<f64>>;
 type Floats<'py> = PyReadonlyArray1<'py, f64>;
-type Spec<'a, 'py> = &'a Bound<'py, PyAny>;
+pub type Spec<'a, 'py> = &'a Bound<'py, PyAny>;
 type ListedRow = (Vec<usize>, (f64, f64, f64), u32, f64);
 
 /// Lets `job` fill a new array of NumPy's own.
-fn filled<'py>(
+pub fn filled<'py>(
     py: Python<'py>,
     len: usize,
     threads: usize,
