@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, TypeAlias
 
-from .core_inputs import Floats, Model
+from .core_inputs import NOTHING, Floats, Model
 
 
 class Estimates(NamedTuple):
@@ -57,4 +57,28 @@ class Standardised(NamedTuple):
     probabilities: bool = False
 
 
-Measure: TypeAlias = Estimates | Edf | SuspendedEdf | Curves | Q | Quotients | Values | Standardised
+class TikuSingh(NamedTuple):
+    """Row: the statistic. `weights` holds one over the expected size of each gap."""
+
+    model: Model
+    weights: Floats
+
+
+class Combined(NamedTuple):
+    """Row: Tiku and Singh's statistic, and A², which is that of classes if there are `limits`."""
+
+    model: Model
+    weights: Floats
+    limits: Floats = NOTHING
+
+
+class ShapiroWilk(NamedTuple):
+    """Row: W of the normal scores under the fit. The coefficients have mean 0 and length 1."""
+
+    model: Model
+    coefficients: Floats
+    share_ties: bool = False
+
+
+Ordered: TypeAlias = Standardised | TikuSingh | Combined | ShapiroWilk
+Measure: TypeAlias = Estimates | Edf | SuspendedEdf | Curves | Q | Quotients | Values | Ordered

@@ -32,6 +32,15 @@ pub fn measure(spec: &Bound<'_, PyAny>) -> PyResult<Measure> {
         "Standardised" => {
             Measure::Standardised(model()?, field(spec, "size")?, field(spec, "probabilities")?)
         }
+        "TikuSingh" => Measure::TikuSingh(model()?, floats(spec, "weights")?),
+        "Combined" => {
+            Measure::Combined(model()?, floats(spec, "weights")?, floats(spec, "limits")?)
+        }
+        "ShapiroWilk" => Measure::ShapiroWilk(
+            model()?,
+            floats(spec, "coefficients")?,
+            field(spec, "share_ties")?,
+        ),
         name => return Err(unknown(name)),
     })
 }

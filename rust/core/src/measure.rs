@@ -2,8 +2,12 @@
 
 use crate::fit::Fitter;
 use crate::maxnor::{self, Curves, Searcher};
-use crate::statistics::{EdfScratch, Scale, Scores, chi_square, q_statistic, shape_quotients};
-use crate::{Error, Model, Observations, Result, Runtime};
+use crate::paper::Line;
+use crate::statistics::{
+    EdfScratch, Scale, Scores, chi_square, count_in_classes, q_statistic, shape_quotients,
+    shapiro_wilk, tiku_singh,
+};
+use crate::{Error, Model, Observations, Result, Rows, Runtime};
 
 /// A row of numbers computed from a sample.
 #[derive(Clone)]
@@ -33,6 +37,14 @@ pub enum Measure {
     /// This many of the least failures as standard variates of the fit; with the flag, as its
     /// probabilities.
     Standardised(Model, usize, bool),
+    /// Tiku and Singh's statistic, with one over the expected size of each gap.
+    TikuSingh(Model, Vec<f64>),
+    /// Tiku and Singh's statistic with these weights, and then A². If there are upper class
+    /// limits, A² is that of the failures counted in those classes.
+    Combined(Model, Vec<f64>, Vec<f64>),
+    /// Shapiro and Wilk's W of the normal scores under the fit, with coefficients of mean 0 and
+    /// length 1; with the flag, tied failures share theirs.
+    ShapiroWilk(Model, Vec<f64>, bool),
 }
 
 impl Measure {
@@ -43,7 +55,8 @@ impl Measure {
             Measure::Edf(_, classes) => 3 + usize::from(classes > 0),
             Measure::SuspendedEdf(_) => 3,
             Measure::Maxnor(_) => 5,
-            Measure::Q(..) => 1,
+            Measure::Q(..) | Measure::TikuSingh(..) | Measure::ShapiroWilk(..) => 1,
+            Measure::Combined(..) => 2,
             Measure::Homogeneity { depth: width, .. }
             | Measure::Values(width)
             | Measure::Standardised(_, width, _) => width,
@@ -66,13 +79,14 @@ pub(crate) struct Evaluator<'a> {
     edf: EdfScratch,
     searcher: Searcher,
     plotted: Observations,
+    grouped: Observations,
     scores: Scores,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(measure: &'a Measure, runtime: Runtime) -> Self {
-        let (fitter, edf, searcher, plotted, scores) = Default::default();
-        Evaluator { measure, runtime, fitter, edf, searcher, plotted, scores }
+        let (fitter, edf, searcher, plotted, grouped, scores) = Default::default();
+        Evaluator { measure, runtime, fitter, edf, searcher, plotted, grouped, scores }
     }
 
     pub fn evaluate(&mut self, sample: &Observations, row: &mut [f64]) -> Result<()> {
@@ -124,15 +138,38 @@ impl<'a> Evaluator<'a> {
             }
             Measure::Standardised(model, _, probabilities) => {
                 let scale = if *probabilities { Scale::Probabilities } else { Scale::Variates };
-                let scores = self.scores(model, sample, scale)?;
+                let scores = &self.scores(model, sample, scale)?.0.values;
                 row.copy_from_slice(scores.get(..row.len()).ok_or(Error::TooFewValues)?);
+            }
+            Measure::TikuSingh(model, weights) => {
+                let (scores, _) = self.scores(model, sample, Scale::of_gaps(model))?;
+                row[0] = tiku_singh(&scores.values, weights)?;
+            }
+            Measure::Combined(model, weights, limits) => {
+                let (scores, mut line) = self.scores(model, sample, Scale::of_gaps(model))?;
+                row[0] = tiku_singh(&scores.values, weights)?;
+                if !limits.is_empty() {
+                    count_in_classes(&sample.failures.values, limits, &mut self.grouped.classes);
+                    line = self.fitter.fit(model, &self.grouped, &self.runtime)?.line;
+                }
+                row[1] = self.edf.statistics(model.form, &self.fitter.plotted, line)[2];
+            }
+            Measure::ShapiroWilk(model, coefficients, share_ties) => {
+                let (scores, _) = self.scores(model, sample, Scale::Normal)?;
+                row[0] = shapiro_wilk(scores, coefficients, *share_ties)?;
             }
         }
         Ok(())
     }
 
-    fn scores(&mut self, model: &Model, sample: &Observations, scale: Scale) -> Result<&[f64]> {
+    /// Fits the sample, and gives its failures on `scale` with the fitted line.
+    fn scores(
+        &mut self,
+        model: &Model,
+        sample: &Observations,
+        scale: Scale,
+    ) -> Result<(&Rows, Line)> {
         let line = self.fitter.fit(model, sample, &self.runtime)?.line;
-        self.scores.of(model.form, &self.fitter.plotted.failures, line, scale)
+        Ok((self.scores.of(model.form, &self.fitter.plotted.failures, line, scale)?, line))
     }
 }

@@ -3,11 +3,13 @@
 mod chi_square;
 mod edf;
 mod homogeneity;
+mod ordered;
 mod q;
 mod scores;
 
 pub(crate) use chi_square::chi_square;
 pub(crate) use edf::{EdfScratch, from_order_terms, order_terms};
 pub(crate) use homogeneity::shape_quotients;
+pub(crate) use ordered::{count_in_classes, shapiro_wilk, tiku_singh};
 pub(crate) use q::q_statistic;
 pub(crate) use scores::{Scale, Scores};

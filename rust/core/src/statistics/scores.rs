@@ -2,34 +2,60 @@
 
 use crate::form::Tails;
 use crate::paper::Line;
-use crate::{Error, Form, Result, Rows};
+use crate::{Error, Form, Model, Result, Rows};
+
+/// Hazards are held within these, so that a far point has a large normal score and not infinity.
+const HAZARD_RANGE: (f64, f64) = (1e-300, 690.0);
 
 /// What the failures become.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Scale {
+pub(crate) enum Scale {
     /// The standard variates z of the family's form.
     Variates,
     /// F(x).
     Probabilities,
+    /// The standard normal quantiles of F(x).
+    Normal,
+    /// Zero, and then -ln(1 - F(x)).
+    HazardsFromZero,
+}
+
+impl Scale {
+    /// The scale on which the model's gaps are taken. The exponential's spread is known, which
+    /// only the gaps of the values themselves can put to the test.
+    pub fn of_gaps(model: &Model) -> Scale {
+        if model.exponential { Scale::HazardsFromZero } else { Scale::Variates }
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Scores {
-    z: Vec<f64>,
+    scores: Rows,
     tails: Tails,
 }
 
 impl Scores {
     /// The plotted `failures` on `scale`, in ascending order.
-    pub fn of(&mut self, form: Form, failures: &Rows, line: Line, scale: Scale) -> Result<&[f64]> {
+    pub fn of(&mut self, form: Form, failures: &Rows, line: Line, scale: Scale) -> Result<&Rows> {
         if !failures.counts.is_empty() {
             return Err(Error::Invalid("this statistic needs one row per failure"));
         }
-        line.standardise(&failures.values, &mut self.z);
-        if scale == Scale::Variates {
-            return Ok(&self.z);
+        let z = &mut self.scores.values;
+        line.standardise(&failures.values, z);
+        if scale == Scale::Variates || (scale == Scale::Normal && form == Form::Normal) {
+            return Ok(&self.scores);
         }
-        form.tails(&self.z, &mut self.tails);
-        Ok(&self.tails.cdf)
+        form.tails(z, &mut self.tails);
+        z.clear();
+        let hazards = self.tails.log_sf.iter().map(|log_sf| -log_sf);
+        match scale {
+            Scale::Normal => {
+                z.extend(hazards.map(|hazard| hazard.clamp(HAZARD_RANGE.0, HAZARD_RANGE.1)));
+                Form::Normal.quantiles_of_hazards(z);
+            }
+            Scale::HazardsFromZero => z.extend(std::iter::once(0.0).chain(hazards)),
+            _ => std::mem::swap(z, &mut self.tails.cdf),
+        }
+        Ok(&self.scores)
     }
 }
