@@ -1,4 +1,4 @@
-"""The best linear unbiased estimator of a normal σ, from the moments of order statistics.
+"""Moments of order statistics, and the coefficients that tests make of them.
 
 -ln(1 - U) of the i-th of n uniform values is a sum of exponential spacings, and the step from the
 i-th to the j-th is independent of it. Over the logarithms of both, the integrands are smooth and
@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from .._base import core
 from .._base.core_inputs import Floats
 from .distribution import variates
 
@@ -17,6 +18,11 @@ from .distribution import variates
 # the means, and their pattern hardly changes with n.
 EXACT_SIZE = 120
 _INTEGRATED_MEANS = 100
+_INTEGRATED_GAPS = 200
+_ROYSTON = (
+    (-2.706056, 4.434685, -2.071190, -0.147981, 0.221157, 0),
+    (-3.582633, 5.682633, -1.752461, -0.293762, 0.042981, 0),
+)
 
 
 def _densities(hazards: Floats, ranks: Floats, sizes: Floats | float) -> Floats:
@@ -81,3 +87,43 @@ def sigma_coefficients(size: int) -> Floats:
     coefficients = means.copy()
     coefficients[:inner] += 2 * excess / np.diff(model_means)[:inner] * np.diff(means)[:inner]
     return _unbiased(coefficients, means)
+
+
+@lru_cache(maxsize=32)
+def expected_gaps(form: str, size: int, count: int) -> Floats:
+    """The means of the first `count` gaps between `size` ordered standard variates.
+
+    With t the log odds of F(z), the i-th is n / (i·(n - i)) times the mean of dz/dt where F has
+    the law Beta(i, n - i). That slope is smooth, so away from the ends two points give its mean.
+    """
+    below = np.arange(1.0, count + 1)
+    above = size - below
+    centres = np.log((below - 0.5) / (above - 0.5))
+    widths = np.sqrt(1 / (below - 0.5) + 1 / (above - 0.5))
+    slopes = (_slope(form, centres - widths) + _slope(form, centres + widths)) / 2
+    ends = np.minimum(below, above) <= _INTEGRATED_GAPS
+    t = centres[ends, None] + widths[ends, None] * np.linspace(-20, 20, 161)
+    log_density = -below[ends, None] * np.logaddexp(0, -t) - above[ends, None] * np.logaddexp(0, t)
+    density = np.exp(log_density - log_density.max(axis=1, keepdims=True))
+    slopes[ends] = np.average(_slope(form, t), axis=1, weights=density)
+    return np.asarray(size / (below * above) * slopes)
+
+
+def _slope(form: str, log_odds: Floats) -> Floats:
+    hazards = np.logaddexp(0, log_odds).ravel()
+    log_density = core.log_density(form, variates(form, hazards))
+    return np.asarray(np.exp(log_odds + (-2 * hazards - log_density).reshape(log_odds.shape)))
+
+
+@lru_cache(maxsize=32)
+def shapiro_wilk_coefficients(size: int) -> Floats:
+    """Royston's: Blom's normal scores, with a polynomial in 1/√n added at the outermost two."""
+    scores = variates("normal", -np.log1p(-(np.arange(1, size + 1) - 0.375) / (size + 0.25)))
+    coefficients = (scores - scores[::-1]) / (2 * np.linalg.norm(scores))
+    ends = 0 if size == 3 else 1 if size <= 5 else 2
+    for k, polynomial in enumerate(_ROYSTON[:ends]):
+        coefficients[-1 - k] += np.polyval(polynomial, size**-0.5)
+        coefficients[k] = -coefficients[-1 - k]
+    inner = coefficients[ends : size - ends]
+    inner *= math.sqrt((1 - 2 * coefficients[:ends] @ coefficients[:ends]) / (inner @ inner))
+    return np.asarray(coefficients)

@@ -19,7 +19,8 @@ from .._base.result import FORMAT_VERSION, Result, plain
 from .._base.wording import table_text
 from .._engine.null_distribution import NullDistribution
 from .._engine.simulation import Options, Simulation
-from .procedure import Procedure, null_distributions
+from .own_statistic import StatisticLike
+from .procedure import Procedure, name_of, null_distributions
 
 _CELL_FIELDS = ("values", "stderr", "source", "n_resamples", "seed", "generator")
 
@@ -147,7 +148,7 @@ def _record_from_csv(text: str) -> dict[str, Any]:
 
 
 def critical_values(
-    statistic: str | Sequence[str],
+    statistic: StatisticLike | Sequence[StatisticLike],
     family: str,
     n: int | ArrayLike,
     *,
@@ -160,10 +161,12 @@ def critical_values(
     """Critical values for complete, unrounded samples, for any statistics, sizes and levels.
 
     Each is the value exceeded with probability `alpha`, so that alpha = 0.99 gives a lower 1%
-    point. MAXNOR rejects with few runs: its value is the largest count that is reached or
-    undercut with probability at most `alpha`, and 0 if there is none.
+    point. But for a test that rejects only low values ("shapiro-wilk", "combined", or your own
+    with tail="less") it is the value undercut with that probability. MAXNOR's is the largest count
+    that is reached or undercut with probability at most `alpha`, and 0 if there is none.
 
     Args:
+        statistic: Names, or your own functions as `Statistic` describes them.
         params: The shape (or sigma), for a three-parameter family and for Q of a Weibull.
         depth: Which quotient, for "homogeneity".
 
@@ -202,7 +205,7 @@ def critical_values(
     )
     known = {name: float(value) for name, value in (params or {}).items()}
     asked = (
-        names.tolist(),
+        np.reshape([name_of(p.statistic) for p in procedures[:, 0]], names.shape).tolist(),
         family,
         sizes.astype(int).tolist(),
         levels.tolist(),
@@ -217,7 +220,7 @@ def _critical(
     procedure: Procedure, null: NullDistribution, levels: Floats
 ) -> tuple[Floats, Floats]:
     if procedure.statistic != "maxnor":
-        return null.quantile_with_error(1 - levels)
+        return null.quantile_with_error(levels if procedure.sign < 0 else 1 - levels)
     shares = null.lower(np.arange(1.0, procedure.n))
     return np.searchsorted(shares, levels, side="right").astype(float), null.quantile_with_error(
         levels

@@ -20,7 +20,8 @@ from .._engine.simulation import Job, Options, Simulation
 from .._families.catalogue import EXPONENTIAL, family_named
 from .._families.distribution import Distribution
 from .._families.moments import member_with_cv
-from .procedure import Judge, Procedure, judge_of
+from .own_statistic import StatisticLike
+from .procedure import Judge, Procedure, judge_of, name_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,7 +82,7 @@ class Power(Result):
 
 
 def power(
-    statistic: str,
+    statistic: StatisticLike,
     family: str,
     alternative: Any,
     n: int | ArrayLike,
@@ -96,6 +97,7 @@ def power(
     """How often a test rejects `family` when samples of `n` come from `alternative`.
 
     Args:
+        statistic: A name, or your own function as `Statistic` describes it.
         alternative: A frozen SciPy distribution, a `Fit`, or the name of a family. A name takes
             its `params`, or its coefficient of variation `cv`; with neither, a family without a
             shape is taken in its standard form.
@@ -124,13 +126,14 @@ def power(
         np.reshape(column, sizes.shape + np.shape(column)[1:])
         for column in zip(*found, strict=True)
     )
-    asked = (statistic, family, label, method, sizes.astype(int).tolist(), levels.tolist())
+    name = name_of(procedures[0].statistic)
+    asked = (name, family, label, method, sizes.astype(int).tolist(), levels.tolist())
     made = (sources.tolist(), counts.tolist(), simulation.seed, simulation.generator)
     return Power(*asked, rates[()], errors[()], unfitted[()], *made)
 
 
 def sample_size(
-    statistic: str,
+    statistic: StatisticLike,
     family: str,
     alternative: Any,
     *,

@@ -4,10 +4,10 @@ Critical values, power and batches are all built on this.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 
@@ -19,16 +19,31 @@ from .._data.sample import LEAST_SIZE
 from .._engine.null_distribution import NullDistribution, from_replicates, simulate_nulls
 from .._engine.pvalue import Calibration
 from .._engine.replicas import require_drawable
-from .._engine.simulation import Job, Simulation
+from .._engine.simulation import Job, Simulation, Task
 from .._engine.tables import tabulated_null
-from .._families.catalogue import EXPONENTIAL, Family, family_named
+from .._families.catalogue import EXPONENTIAL, FAMILIES, Family, family_named
 from .._families.distribution import Distribution
 from .._families.order_statistics import sigma_coefficients
+from .ordered_measures import ORDERED_STATISTICS, ordered_measure
+from .own_statistic import OwnTask, Statistic, StatisticLike, evaluate, require_portable
 
 EDF_STATISTICS = ("ks", "cvm", "ad", "chi2")
-STATISTICS = (*EDF_STATISTICS, "maxnor", "q", "homogeneity")
+# Those that `edf_test` takes, and then all.
+FIT_STATISTICS = (*EDF_STATISTICS, *ORDERED_STATISTICS)
+STATISTICS = (*EDF_STATISTICS, "maxnor", "q", "homogeneity", *ORDERED_STATISTICS)
 TAILS = {"two-sided": 0, "greater": 1, "less": -1}
+# The tails of the combined test's parts: Tiku and Singh's statistic, and A².
+COMBINED_SIGNS = (0, 1)
 
+Signs: TypeAlias = int | tuple[int, ...]
+
+_DEFAULT_SIGNS = {
+    "maxnor": -1,
+    "homogeneity": 0,
+    "tiku-singh": 0,
+    "shapiro-wilk": -1,
+    "combined": -1,
+}
 _LADDER = (999_999, 99_999, 19_999, 9_999, 1_999, 999)
 _SECONDS = 2.0
 
@@ -54,9 +69,39 @@ def require_testable(failures: int, model: Model, name: str) -> None:
         )
 
 
+def checked_statistic(statistic: object, names: Collection[str] = STATISTICS) -> str | Statistic:
+    """One of `names`, or a user's own."""
+    if isinstance(statistic, Statistic):
+        return statistic
+    return (
+        Statistic(statistic)
+        if callable(statistic)
+        else checks.choice("statistic", statistic, names)
+    )
+
+
+def name_of(statistic: str | Statistic) -> str:
+    """What results call it. A user's own never passes for one of the package's."""
+    if isinstance(statistic, str):
+        return statistic
+    return f"own {statistic.name}" if statistic.name in STATISTICS else statistic.name
+
+
+def sign_of(statistic: str | Statistic) -> int:
+    """The tail that rejects: 1 upper, -1 lower, 0 both."""
+    if isinstance(statistic, Statistic):
+        return TAILS[statistic.tail]
+    return _DEFAULT_SIGNS.get(statistic, 1)
+
+
+def is_ordered(statistic: str | Statistic) -> bool:
+    """Whether it is one of those in `ordered_measures`."""
+    return isinstance(statistic, Statistic) or statistic in ORDERED_STATISTICS
+
+
 @dataclass(frozen=True)
 class Procedure:
-    statistic: str
+    statistic: str | Statistic
     family: Family
     n: int
     method: str = "mle"
@@ -69,14 +114,14 @@ class Procedure:
     @classmethod
     def of(
         cls,
-        statistic: str,
+        statistic: StatisticLike,
         family: str,
         n: float,
         method: str = "mle",
         params: Mapping[str, float] | None = None,
     ) -> Self:
         """Checks the arguments, and gives each test its default tail and depth."""
-        checks.choice("statistic", statistic, STATISTICS)
+        statistic = checked_statistic(statistic)
         kind, size = family_named(family), checks.whole("n", n, LEAST_SIZE, limits.VALUES)
         model = kind.model(method)
         if statistic == "homogeneity" and kind.name not in ("weibull", "exponential"):
@@ -85,23 +130,22 @@ class Procedure:
             raise NotApplicableError("Q cannot test lognormal3, whose logarithms are not known")
         if statistic == "maxnor":
             checks.whole("n", size, LEAST_SIZE, limits.MAXNOR_POINTS)
-        if statistic in EDF_STATISTICS:
+        if statistic in EDF_STATISTICS or is_ordered(statistic):
             require_testable(size, model, family)
         fields = kind.core_fields(params or {}, "params")
         shaped = kind.has_threshold or (statistic == "q" and kind.name == "weibull")
         if shaped and "spread" not in fields:
             name = next(p.name for p in kind.parameters if p.field == "spread")
             raise InputError(f"this null distribution depends on the {name}, which must be given")
-        if statistic == "q":
-            sign = 1 if kind.form == "normal" else 0
-        else:
-            sign = {"maxnor": -1, "homogeneity": 0}.get(statistic, 1)
+        sign = 0 if statistic == "q" and kind.form != "normal" else sign_of(statistic)
         population = Params(**fields) if shaped else Params()
         return cls(statistic, kind, size, method, population, sign, default_depth(size))
 
     @property
     def measure(self) -> Measure:
         model = self.family.model(self.method)
+        if is_ordered(self.statistic):
+            return ordered_measure(self.statistic, model, self.n, self.n)
         match self.statistic:
             case "maxnor":
                 return Curves(model, 0.0, "exact", (), default_work_limit(self.n, model.freedom))
@@ -129,7 +173,13 @@ class Procedure:
             return replace(self, family=EXPONENTIAL) if self.params.spread == 1 else self
         if self.family is EXPONENTIAL and self.method == "moments":
             return replace(self, method="mle")
-        return replace(self, family=family_named(self.family.twin)) if self.family.twin else self
+        if not self.family.twin:
+            return self
+        if is_ordered(self.statistic) and self.statistic != "shapiro-wilk":
+            # These tell one end of a sample from the other, so a mirror image will not do.
+            alike = (f for f in FAMILIES.values() if f.form == self.family.form)
+            return replace(self, family=next(f for f in alike if not f.logarithmic))
+        return replace(self, family=family_named(self.family.twin))
 
     @property
     def null_job(self) -> Job:
@@ -142,15 +192,29 @@ class Procedure:
         twin = self.twin
         if self.statistic == "homogeneity":
             return f"quotient/{self.depth}"
-        estimator = f"/{twin.method}" if self.statistic in EDF_STATISTICS else ""
-        return f"{self.statistic}/{twin.family.name}{estimator}"
+        # These ignore location and scale, and so the estimator.
+        unfitted = self.statistic in ("maxnor", "q", "tiku-singh") or (
+            self.statistic == "shapiro-wilk" and twin.family.name == "normal"
+        )
+        estimator = "" if unfitted else f"/{twin.method}"
+        return f"{name_of(self.statistic)}/{twin.family.name}{estimator}"
 
     @property
     def joint_table_name(self) -> str:
         return f"least-p/{self.depth}/{self.sign}"
 
     def table(self, simulation: Simulation) -> NullDistribution | None:
-        return None if simulation.n_resamples else tabulated_null(self.table_name, self.n)
+        if simulation.n_resamples or isinstance(self.statistic, Statistic):
+            return None
+        return tabulated_null(self.table_name, self.n)
+
+
+def task_of(statistic: str | Statistic, job: Task, simulation: Simulation) -> Task:
+    """The job, with a user's function applied to its rows if the statistic is one."""
+    if isinstance(statistic, str):
+        return job
+    require_portable(statistic, simulation)
+    return OwnTask(job, statistic)
 
 
 def null_distributions(
@@ -168,18 +232,24 @@ def null_distributions(
             procedure
         )
     for group in passes.values():
-        job = group[0].null_job
+        first = group[0]
+        if first.statistic == "combined":
+            found[first] = _simulated_judge(first, least_tail, simulation).null
+            continue
+        job = task_of(first.statistic, first.null_job, simulation)
         count = _replicates(job, least_tail, simulation)
         columns = [procedure.column for procedure in group]
         found |= zip(group, simulate_nulls(job, columns, count, simulation), strict=True)
     return [found[procedure] for procedure in procedures]
 
 
-def _replicates(job: Job, least_tail: float, simulation: Simulation) -> int:
+def _replicates(job: Task, least_tail: float, simulation: Simulation) -> int:
     if simulation.n_resamples is None:
         # Enough to leave at least ten beyond the level.
         wanted = int(10 ** math.ceil(math.log10(10 / least_tail) - 1e-9)) - 1
-        count = max(simulation.replicates(job, _LADDER, _SECONDS), wanted)
+        # A user's function may be far slower than was guessed.
+        ladder = _LADDER[1:] if isinstance(job, OwnTask) else _LADDER
+        count = max(simulation.replicates(job, ladder, _SECONDS), wanted)
     else:
         count = simulation.n_resamples
     if (count + 1) * least_tail < 1 - 1e-9 or count > limits.REPLICATES:
@@ -194,7 +264,7 @@ class Judge:
     statistics: Callable[[Floats], Floats]
     null: NullDistribution
     sign: int
-    # A homogeneity statistic this small has left its tables, so its p-value is only a bound.
+    # A least p-value this small has left its tables, so its p-value is only a bound.
     least_statistic: float = -np.inf
 
     def pvalues(self, rows: Floats) -> Floats:
@@ -213,29 +283,48 @@ def judge_of(procedure: Procedure, least_tail: float, simulation: Simulation) ->
         tabulated = tabulated_quotients(procedure, simulation)
         if tabulated:
             return joint_judge(*tabulated, procedure.sign)
-        job = procedure.null_job
-        rows = simulation.kept(job, _replicates(job, least_tail, simulation))
-        return joint_judge(
-            *simulated_quotients(rows, rows, procedure.sign, simulation), procedure.sign
+        return _simulated_judge(procedure, least_tail, simulation)
+    if procedure.statistic == "combined":
+        judge = tabulated_combination(procedure, simulation)
+        deep_enough = judge is not None and judge.least_statistic <= least_tail
+        return (
+            judge if judge and deep_enough else _simulated_judge(procedure, least_tail, simulation)
         )
     null = null_distributions([procedure], least_tail, simulation)[0]
+    if isinstance(procedure.statistic, Statistic):
+        return Judge(partial(evaluate, procedure.statistic), null, procedure.sign)
     return Judge(partial(_column, procedure.column), null, procedure.sign)
+
+
+def _simulated_judge(procedure: Procedure, least_tail: float, simulation: Simulation) -> Judge:
+    """For a test by the least of several p-values."""
+    job = procedure.null_job
+    signs = COMBINED_SIGNS if procedure.statistic == "combined" else procedure.sign
+    rows = simulation.kept(job, _replicates(job, least_tail, simulation))
+    return joint_judge(*simulated_quotients(rows, rows, signs, simulation), signs)
+
+
+def tabulated_combination(procedure: Procedure, simulation: Simulation) -> Judge | None:
+    gaps, ad, joint = (
+        replace(procedure, statistic=name).table(simulation)
+        for name in ("tiku-singh", "ad", "combined")
+    )
+    return joint_judge([gaps, ad], joint, COMBINED_SIGNS) if gaps and ad and joint else None
 
 
 def _column(column: int, rows: Floats) -> Floats:
     return rows[:, column]
 
 
-def least_pvalue(nulls: Sequence[NullDistribution], sign: int, quotients: Floats) -> Floats:
-    """The homogeneity statistic: the least p-value that any quotient has on its own."""
-    return np.asarray(
-        np.min([null.tail(q, sign) for null, q in zip(nulls, quotients.T, strict=True)], axis=0)
-    )
+def least_pvalue(nulls: Sequence[NullDistribution], signs: Signs, rows: Floats) -> Floats:
+    """The least p-value that any column has on its own, in the tail given for all or for each."""
+    parts = zip(nulls, rows.T, np.broadcast_to(signs, len(nulls)), strict=True)
+    return np.asarray(np.min([null.tail(column, sign) for null, column, sign in parts], axis=0))
 
 
-def joint_judge(nulls: Sequence[NullDistribution], joint: NullDistribution, sign: int) -> Judge:
-    floor = nulls[0].floor * (1 if sign else 2) * (1 + 1e-6)
-    return Judge(partial(least_pvalue, nulls, sign), joint, -1, floor)
+def joint_judge(nulls: Sequence[NullDistribution], joint: NullDistribution, signs: Signs) -> Judge:
+    floor = nulls[0].floor * (1 if np.all(signs) else 2) * (1 + 1e-6)
+    return Judge(partial(least_pvalue, nulls, signs), joint, -1, floor)
 
 
 def tabulated_quotients(
@@ -253,10 +342,10 @@ def tabulated_quotients(
 
 
 def simulated_quotients(
-    rows: Floats, ranked: Floats, sign: int, simulation: Simulation
+    rows: Floats, ranked: Floats, signs: Signs, simulation: Simulation
 ) -> tuple[list[NullDistribution], NullDistribution]:
     """The same from replicates. With the observed row among those `ranked`, the test is exact."""
     nulls: list[NullDistribution] = [
         from_replicates(column.copy(), simulation) for column in ranked.T
     ]
-    return nulls, from_replicates(least_pvalue(nulls, sign, rows), simulation)
+    return nulls, from_replicates(least_pvalue(nulls, signs, rows), simulation)
