@@ -37,6 +37,15 @@ COMBINED_SIGNS = (0, 1)
 
 Signs: TypeAlias = int | tuple[int, ...]
 
+_SYMBOLS = {
+    "ks": "D",
+    "cvm": "W²",
+    "ad": "A²",
+    "chi2": "χ²",
+    "tiku-singh": "Z",
+    "shapiro-wilk": "W",
+    "combined": "least p",
+}
 _DEFAULT_SIGNS = {
     "maxnor": -1,
     "homogeneity": 0,
@@ -85,6 +94,11 @@ def name_of(statistic: str | Statistic) -> str:
     if isinstance(statistic, str):
         return statistic
     return f"own {statistic.name}" if statistic.name in STATISTICS else statistic.name
+
+
+def symbol_of(name: str) -> str:
+    """What stands before a statistic's value in print."""
+    return _SYMBOLS.get(name, name)
 
 
 def sign_of(statistic: str | Statistic) -> int:
