@@ -4,9 +4,12 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import TextIO
 
 from .._base.errors import InputError
-from .._base.wording import printable
+from .._base.output import is_closed_pipe
+from .._base.wording import encodable, without_controls
 from .arguments import parser
 
 
@@ -16,13 +19,37 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         arguments = parser().parse_args(argv)
-        print(arguments.run(arguments).rstrip("\n"), flush=True)
+        _show(arguments.run(arguments).rstrip("\n"))
     except InputError as error:
-        print(f"waloddi: {printable(str(error))}", file=sys.stderr)
+        with suppress(OSError):
+            _write(f"waloddi: {without_controls(str(error))}", sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        # Python would flush once more on its way out, and complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _abandon(sys.stdout)
     return 0
+
+
+def _show(text: str) -> None:
+    try:
+        _write(text, sys.stdout)
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise InputError(f"cannot write the output: {error.strerror}") from None
+
+
+def _write(text: str, stream: TextIO | None) -> None:
+    if stream is None:
+        return
+    try:
+        print(encodable(text, getattr(stream, "encoding", None)), file=stream, flush=True)
+    except OSError:
+        _abandon(stream)
+        raise
+
+
+def _abandon(stream: TextIO) -> None:
+    """Python would flush the stream once more on its way out, and complain again."""
+    with suppress(OSError, AttributeError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
