@@ -1,5 +1,6 @@
 //! `waloddi._core`: converts arrays, releases the GIL and maps errors. It computes nothing.
 
+mod cells;
 mod functions;
 mod inputs;
 mod measures;
@@ -7,6 +8,8 @@ mod run;
 
 #[pyo3::pymodule]
 mod _core {
+    #[pymodule_export]
+    use crate::cells::Cells;
     #[pymodule_export]
     use crate::functions::{
         elementary_pass, instruction_set, least_squares_curve, likelihood_grid, list_combinations,
