@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, TypedDict
+from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,15 +13,19 @@ from numpy.typing import NDArray
 from .._base.core_inputs import Floats
 from .._base.errors import NotApplicableError
 from .._base.result import Result
-from .simulation import Job, Simulation, measured
+from .simulation import Simulation, Task, measured
 
 # Statistics that are equal on paper can differ by rounding, and must still count as equal.
 EQUAL_WITHIN = 1e-9
 
+NullSource: TypeAlias = Literal["table", "simulation", "limiting law", "shared simulation"]
+
 _LADDER = (9_999, 1_999, 999)
 _SECONDS = 0.25
 _SLOW_SECONDS = 30
-_ENOUGH_EXCEEDANCES = 50
+# A run stops early only for a p-value above this, or at 50 exceedances if replicates are costly.
+_PLAINLY_LARGE = 0.05
+_COSTLY_EXCEEDANCES = 50
 
 
 class Calibration(TypedDict):
@@ -30,7 +34,7 @@ class Calibration(TypedDict):
     pvalue: float
     pvalue_bound: Literal["<", ">"] | None
     stderr: float
-    source: Literal["table", "simulation"]
+    source: NullSource
     n_resamples: int
     seed: int
     generator: str
@@ -43,8 +47,9 @@ class TestResult(Result):
     Attributes:
         pvalue_bound: "<" or ">" if the p-value lies beyond the table, so that `pvalue` is a bound.
         stderr: The simulation error of `pvalue`.
-        source: Whether a shipped table or a fresh simulation gave it; `n_resamples`, `seed` and
-            `generator` describe the one that did.
+        source: What gave it: a shipped "table", a fresh "simulation" of samples like this one, or
+            for a large sample the "limiting law". `n_resamples`, `seed` and `generator` describe
+            the replicates behind it.
         notes: Anything else that bears on the result.
     """
 
@@ -54,14 +59,15 @@ class TestResult(Result):
     pvalue: float
     pvalue_bound: Literal["<", ">"] | None
     stderr: float
-    source: Literal["table", "simulation"]
+    source: NullSource
     n_resamples: int
     seed: int
     generator: str
     notes: tuple[str, ...] = ()
 
     def _text(self, headline: str, *details: str) -> str:
-        made = f"{self.source} of {self.n_resamples:,} replicates, seed {self.seed}"
+        joint = " from" if self.source == "limiting law" else " of"
+        made = f"{self.source}{joint} {self.n_resamples:,} replicates, seed {self.seed}"
         error = "" if self.pvalue_bound else f" ± {self.stderr:.2g}"
         first = f"{headline}, {pvalue_phrase(self)}{error} ({made})"
         return "\n".join([first, *details, *(f"Note: {note}" for note in self.notes)])
@@ -98,8 +104,19 @@ def both_tails(lower: Calibration, upper: Calibration) -> Calibration:
     return nearer | {"pvalue": min(1.0, 2 * nearer["pvalue"]), "stderr": 2 * nearer["stderr"]}
 
 
+def default_replicates(job: Task, simulation: Simulation) -> int:
+    """The caller's number of replicates for a test, or as many as its cost allows."""
+    count = simulation.replicates(job, _LADDER, _SECONDS)
+    too_slow = simulation.n_resamples is None and count * job.cost > _SLOW_SECONDS * 1e6
+    return 199 if too_slow else count
+
+
+def as_limit(calibration: Calibration) -> Calibration:
+    return calibration | {"source": "limiting law"}
+
+
 def count_pvalues(
-    job: Job,
+    job: Task,
     observed: Sequence[float],
     tails: Sequence[tuple[int, int]],
     simulation: Simulation,
@@ -107,16 +124,16 @@ def count_pvalues(
 ) -> list[Calibration]:
     """The p-value of the `observed` row in each (column, sign): 1 for the upper tail, -1 the lower.
 
-    A costly default run stops once enough replicates have been as extreme as the data. The
-    p-value is then their number over the replicates drawn, which is exact too (Besag and
-    Clifford's sequential rule).
+    A default run stops once so many replicates have been as extreme as the data that the p-value
+    is plainly large. It is then their number over the replicates drawn, which is exact too (Besag
+    and Clifford's sequential rule).
     """
-    count = simulation.replicates(job, _LADDER, _SECONDS)
-    sequential = simulation.n_resamples is None and count < _LADDER[0]
-    if sequential and count * job.cost > _SLOW_SECONDS * 1e6:
-        count = 199
+    sequential = simulation.n_resamples is None
+    count = default_replicates(job, simulation)
+    enough = round(_PLAINLY_LARGE * (count + 1)) if sequential else math.inf
+    if sequential and count < _LADDER[0]:
+        enough = min(enough, _COSTLY_EXCEEDANCES)
     count = simulation.n_resamples or max(count, least_replicates)
-    enough = min(_ENOUGH_EXCEEDANCES, (count + 1) // 20) if sequential else math.inf
     columns, signs = np.array(tails).T
     values = np.asarray(observed)[columns]
     compare = partial(_as_extreme, columns, signs, signs * values - EQUAL_WITHIN * np.abs(values))

@@ -1,21 +1,26 @@
 """The shipped null tables, and interpolation between their sizes.
 
 A table's name starts with its statistic. For MAXNOR it holds, for each size, how many replicates
-had each number of runs; for the others, the quantiles at `LOG_ODDS`. Every file in `FOLDER` is
-read, and each has a provenance of its own.
+had each number of runs; for the others, the quantiles at `LOG_ODDS`, for each shape if they depend
+on one. Every file in `FOLDER` is read, and each has a provenance of its own.
 """
 
 import json
 import math
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._base.core_inputs import Floats
+from .._base.core_inputs import Floats, Params
+from .._families.catalogue import family_named
+from .._families.distribution import Distribution
 from .null_distribution import Knots
+from .pvalue import NullSource
+from .threshold import equivalent_spread
 
 FORMAT_VERSION = 1
 FOLDER = Path(__file__).parent / "null_tables"
@@ -25,8 +30,9 @@ LOG_ODDS = np.linspace(-1, 1, 185) * math.log(1 / LEAST_TAIL - 1)
 
 # These have reached their limit by the last size. The others are simulated beyond it.
 _CARRIED_ON = ("ks", "cvm", "ad", "maxnor")
-# A MAXNOR tail is told only where this many replicates fell in it.
+# A tail is told only where this many replicates fell in it.
 _LEAST_COUNT = 10
+_STANDARD = Params()
 
 
 @dataclass(frozen=True)
@@ -69,33 +75,78 @@ def _table(name: str) -> Floats:
 
 
 @lru_cache(maxsize=1024)
-def tabulated_null(name: str, n: int) -> Knots | None:
-    """The null distribution for samples of `n`, if a table covers them."""
-    if name not in table_files():
+def tabulated_null(name: str, n: int, params: Params = _STANDARD) -> Knots | None:
+    """The null distribution for samples of `n`, if a table covers them.
+
+    `params` are the population's, for the nulls that depend on its shape. For MAXNOR, its origin
+    is measured from the least location allowed.
+    """
+    if name not in table_files() or n < _entry(name)["sizes"][0]:
         return None
-    record, entry, statistic = provenance(table_files()[name]), _entry(name), name.split("/")[0]
-    sizes, replicates = np.array(entry["sizes"]), entry["replicates"]
-    if n < sizes[0] or (n > sizes[-1] and not entry.get("carried_on", statistic in _CARRIED_ON)):
-        return None
+    entry, statistic = _entry(name), name.split("/")[0]
+    if n > entry["sizes"][-1] and not entry.get("carried_on", statistic in _CARRIED_ON):
+        limit = tabulated_null(f"{name}/limit", n)
+        return limit and replace(limit, source="limiting law")
+    if statistic == "maxnor":
+        return _runs_null(name, n)
+    if "shapes" in entry:
+        return _shaped_null(name, n, params)
+    return Knots("table", *_made(name, n), _floor(name, n), _quantiles_for(name, n), LOG_ODDS)
+
+
+def _near(name: str, n: int) -> tuple[Floats, Floats]:
+    """The sizes from which to interpolate for `n`, and their rows."""
+    sizes = np.array(_entry(name)["sizes"])
     above = int(np.searchsorted(sizes, min(n, sizes[-1])))
-    around = range(max(above - 2, 0), min(above + 2, sizes.size))
-    near = [above] if n >= sizes[above] else list(around)
-    count = int(replicates[above])
-    made = (count, record["seed"], record["generator"])
-    rows = _table(name)[near]
-    if statistic != "maxnor":
-        return Knots("table", *made, LEAST_TAIL, _quantiles(name, sizes[near], rows, n), LOG_ODDS)
-    counts = rows[0] if n == sizes[above] else count * _run_shares(name, sizes[near], rows, n)
-    return RunKnots("table", *made, _LEAST_COUNT / count, *_run_knots(counts))
+    near = slice(above, above + 1) if n >= sizes[above] else slice(max(above - 2, 0), above + 2)
+    return sizes[near], _table(name)[near]
+
+
+def _made(name: str, n: int) -> tuple[int, int, str]:
+    """The replicates, the seed and the generator."""
+    record, entry = provenance(table_files()[name]), _entry(name)
+    above = bisect_left(entry["sizes"], min(n, entry["sizes"][-1]))
+    return entry["replicates"][above], record["seed"], record["generator"]
+
+
+def _floor(name: str, n: int) -> float:
+    return max(LEAST_TAIL, _LEAST_COUNT / _made(name, n)[0])
+
+
+@lru_cache(maxsize=256)
+def _quantiles_for(name: str, n: int) -> Floats:
+    return _quantiles(name, *_near(name, n), n)
+
+
+def _shaped_null(name: str, n: int, params: Params) -> Knots | None:
+    shapes, largest = _entry(name)["shapes"], _entry(name)["sizes"][-1]
+    family, shape = family_named(name.split("/")[1]), params.spread
+    if not shapes[0] <= shape <= shapes[-1]:
+        return None
+    source: NullSource = "table"
+    if n > largest and family.has_threshold:
+        shape = equivalent_spread(Distribution(family, params), n, largest)
+        source = "limiting law"
+    above = max(1, bisect_left(shapes, shape))
+    weight = (shape - shapes[above - 1]) / (shapes[above] - shapes[above - 1])
+    before, after = _quantiles_for(name, n)[above - 1 : above + 1]
+    row = before + weight * (after - before)
+    return Knots(source, *_made(name, n), _floor(name, n), row, LOG_ODDS)
+
+
+def _runs_null(name: str, n: int) -> RunKnots:
+    (sizes, rows), made = _near(name, n), _made(name, n)
+    counts = rows[0] if n == sizes[0] else made[0] * _run_shares(name, sizes, rows, n)
+    return RunKnots("table", *made, _LEAST_COUNT / made[0], *_run_knots(counts))
 
 
 def _quantiles(name: str, sizes: Floats, rows: Floats, n: int) -> Floats:
     """The quantiles for `n`, from the rows of those for the nearest `sizes`."""
     offsets, units = np.array([_steadying(name, size) for size in sizes]).T
-    steady = (rows - offsets[:, None]) / units[:, None]
+    steady = (rows.reshape(sizes.size, -1) - offsets[:, None]) / units[:, None]
     row = steady[0] if sizes.size == 1 else _monotone_cubic(np.log(sizes), steady, math.log(n))
     offset, unit = _steadying(name, n)
-    return np.maximum.accumulate(offset + unit * row)
+    return np.maximum.accumulate(offset + unit * row.reshape(rows.shape[1:]), axis=-1)
 
 
 def _run_knots(counts: Floats) -> tuple[Floats, Floats]:

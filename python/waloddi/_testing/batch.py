@@ -29,7 +29,8 @@ from .._fitting.fit import fit
 from .edf import edf_test
 from .homogeneity import homogeneity_test
 from .maxnor.search import maxnor_test
-from .procedure import EDF_STATISTICS, STATISTICS, Procedure, judge_of
+from .own_statistic import Statistic, StatisticError, StatisticLike
+from .procedure import FIT_STATISTICS, Procedure, checked_statistic, judge_of, name_of
 from .q import q_test
 
 _SHOWN_ROWS = 10
@@ -126,6 +127,8 @@ class _Work:
                     sample = member if isinstance(member, Sample) else Sample(member)
                     self.fill(place, {"n": sample.n})
                     self.fill(place, alone(sample, place))
+                except StatisticError:
+                    raise
                 except InputError as error:
                     self.fill(place, {"status": "error", "message": str(error)})
                 advance(1)
@@ -190,7 +193,7 @@ def batch_test(
     samples: Any,
     family: str,
     *,
-    statistic: str = "ad",
+    statistic: StatisticLike = "ad",
     method: str = "mle",
     shape: float | None = None,
     **options: Unpack[Options],
@@ -209,13 +212,17 @@ def batch_test(
     True
     """
     simulation = Simulation.of(options)
-    if shape is not None and checks.choice("statistic", statistic, STATISTICS) != "q":
+    statistic = checked_statistic(statistic)
+    if shape is not None and statistic != "q":
         raise InputError("shape applies only to the Q test")
     own_null = family_named(family).has_threshold and statistic != "q"
     known = {"shape": shape} if shape is not None else None
     # Wrong arguments are the caller's error, not every row's.
     if own_null:
-        family_named(family).model(method), checks.choice("statistic", statistic, STATISTICS[:5])
+        (
+            family_named(family).model(method),
+            checked_statistic(statistic, (*FIT_STATISTICS, "maxnor")),
+        )
     else:
         Procedure.of(statistic, family, 5, method, known)
     work = _Work(
@@ -239,7 +246,7 @@ def batch_test(
         cells = {name: getattr(test, name) for name in work.columns if hasattr(test, name)}
         return cells | {"status": "ok", "message": "; ".join(test.notes) or None}
 
-    return Batch(family, method, statistic, work.finish(alone, simulation.progress))
+    return Batch(family, method, name_of(statistic), work.finish(alone, simulation.progress))
 
 
 def _test_together(
@@ -274,9 +281,14 @@ def _test_together(
 
 
 def _test_alone(
-    sample: Sample, family: str, statistic: str, method: str, shape: float | None, options: Options
+    sample: Sample,
+    family: str,
+    statistic: str | Statistic,
+    method: str,
+    shape: float | None,
+    options: Options,
 ) -> TestResult:
-    if statistic in EDF_STATISTICS:
+    if isinstance(statistic, Statistic) or statistic in FIT_STATISTICS:
         return edf_test(sample, family, statistic=statistic, method=method, **options)
     if statistic == "q":
         return q_test(sample, family, shape=shape, **options)

@@ -14,9 +14,9 @@ from .._base.measures import Edf, SuspendedEdf
 from .._base.result import Result
 from .._data.sample import LEAST_SIZE, Data, Sample, observations_of
 from .._engine.evaluation import measure_matrix, measure_sample
-from .._engine.pvalue import Calibration, TestResult, count_pvalues
-from .._engine.replicas import rounding_shows, source_like, tie_notes
-from .._engine.simulation import Job, Options, Simulation
+from .._engine.pvalue import TestResult
+from .._engine.replicas import tie_notes
+from .._engine.simulation import Options, Simulation
 from .._families.catalogue import family_named
 from .._fitting.fit import (
     Fit,
@@ -26,14 +26,25 @@ from .._fitting.fit import (
     fit,
     model_of,
     observations_for,
-    population_of,
 )
-from .procedure import EDF_STATISTICS, Procedure, chi_square_classes, require_testable
+from .edf_null import edf_calibrations
+from .ordered import ordered_test
+from .own_statistic import Statistic, StatisticLike
+from .procedure import (
+    EDF_STATISTICS,
+    FIT_STATISTICS,
+    checked_statistic,
+    chi_square_classes,
+    is_ordered,
+    name_of,
+    require_testable,
+    symbol_of,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-SYMBOLS = {"ks": "D", "cvm": "W²", "ad": "A²", "chi2": "χ²"}
+SYMBOLS = {name: symbol_of(name) for name in EDF_STATISTICS}
 
 
 @dataclass(frozen=True)
@@ -61,7 +72,7 @@ class EdfTest(TestResult):
         return self.fit.plot(ax, kind="cdf")
 
     def __str__(self) -> str:
-        return self._text(f"{SYMBOLS[self.test]} = {self.statistic:.4g}", str(self.fit))
+        return self._text(f"{symbol_of(self.test)} = {self.statistic:.4g}", str(self.fit))
 
 
 def edf_statistics(
@@ -98,7 +109,7 @@ def _statistics_of(data: Data, family: str, method: str) -> EdfStatistics:
     return EdfStatistics(*observed_row(fitted))
 
 
-def _measure(fitted: Fit, classes: int) -> Edf | SuspendedEdf:
+def edf_measure(fitted: Fit, classes: int) -> Edf | SuspendedEdf:
     mixed = fitted.sample.censoring == "mixed"
     return SuspendedEdf(model_of(fitted)) if mixed else Edf(model_of(fitted), classes)
 
@@ -106,14 +117,14 @@ def _measure(fitted: Fit, classes: int) -> Edf | SuspendedEdf:
 def observed_row(fitted: Fit, classes: int = 0) -> list[float]:
     """D, W² and A² at the fit, and χ² if it is given `classes`."""
     observations = observations_for(fitted.sample, model_of(fitted))
-    return measure_sample(_measure(fitted, classes), observations, fitted.family)
+    return measure_sample(edf_measure(fitted, classes), observations, fitted.family)
 
 
 def edf_test(
     data: Data,
     family: str,
     *,
-    statistic: str = "ad",
+    statistic: StatisticLike = "ad",
     method: str = "mle",
     fixed: Mapping[str, float] | None = None,
     **options: Unpack[Options],
@@ -124,22 +135,41 @@ def edf_test(
 
     Args:
         statistic: "ad" (Anderson-Darling), "cvm" (Cramér-von Mises), "ks" (Kolmogorov-Smirnov)
-            or "chi2" (Pearson, in classes of equal probability).
+            or "chi2" (Pearson, in classes of equal probability). For a sample that is complete or
+            was stopped once, also "tiku-singh", "shapiro-wilk", "combined" (Tiku-Singh and A²
+            together), or your own function as `Statistic` describes it.
         method, fixed: As in `fit`.
 
     >>> lives = [152.7, 172.0, 172.5, 173.3, 193.0, 204.7, 216.5, 234.9, 262.6, 422.6]
     >>> edf_test(lives, "weibull").pvalue < 0.05
     True
     """
-    checks.choice("statistic", statistic, EDF_STATISTICS)
+    statistic = checked_statistic(statistic, FIT_STATISTICS)
     simulation = Simulation.of(options)
     return edf_tests(fit(data, family, method=method, fixed=fixed), [statistic], simulation)[0]
 
 
 def edf_tests(
-    plain: Fit, statistics: Sequence[str], simulation: Simulation, least_replicates: int = 0
+    plain: Fit,
+    statistics: Sequence[str | Statistic],
+    simulation: Simulation,
+    least_replicates: int = 0,
 ) -> list[EdfTest]:
-    """Several tests of one fit, from one simulation."""
+    """Several tests of one fit, in the order given."""
+    names = [name_of(statistic) for statistic in statistics if not is_ordered(statistic)]
+    found = _tests_together(plain, names, simulation, least_replicates) if names else []
+    tests = {test.test: test for test in found}
+    for statistic in filter(is_ordered, statistics):
+        value, calibration, notes = ordered_test(plain, statistic, simulation, least_replicates)
+        name = name_of(statistic)
+        tests[name] = EdfTest(test=name, statistic=value, fit=plain, notes=notes, **calibration)
+    return [tests[name_of(statistic)] for statistic in statistics]
+
+
+def _tests_together(
+    plain: Fit, statistics: Sequence[str], simulation: Simulation, least_replicates: int
+) -> list[EdfTest]:
+    """EDF and χ² tests of one fit, from one simulation."""
     sample, model = plain.sample, model_of(plain)
     notes = tie_notes(sample, distribution_of(plain))
     fitted = allowing_for_rounding(plain)
@@ -150,24 +180,9 @@ def edf_tests(
     if classes and sample.n_runouts and not sample.is_grouped:
         raise NotApplicableError("χ² needs a sample without runouts; the EDF statistics allow them")
     observed, columns = observed_row(fitted, classes), list(map(EDF_STATISTICS.index, statistics))
-    calibrations: list[Calibration] = []
-    if _has_standard_null(fitted):
-        procedures = [
-            Procedure(s, distribution_of(fitted).family, sample.n, fitted.method)
-            for s in statistics
-        ]
-        tables = [table for procedure in procedures if (table := procedure.table(simulation))]
-        if len(tables) == len(procedures):
-            calibrations = [
-                t.calibration(observed[c], 1) for t, c in zip(tables, columns, strict=True)
-            ]
-        else:
-            job = max(procedures, key=lambda procedure: procedure.column).null_job
-    else:
-        job = Job(source_like(fitted.sample, population_of(fitted)), _measure(fitted, classes))
-    if not calibrations:
-        tails = [(column, 1) for column in columns]
-        calibrations = count_pvalues(job, observed, tails, simulation, least_replicates)
+    calibrations = edf_calibrations(
+        fitted, edf_measure(fitted, classes), statistics, observed, simulation, least_replicates
+    )
     return [
         EdfTest(test=name, statistic=observed[column], fit=fitted, notes=notes, **calibration)
         for name, column, calibration in zip(statistics, columns, calibrations, strict=True)
@@ -184,11 +199,3 @@ def _require_enough(fitted: Fit) -> None:
         raise NotApplicableError(
             f"a test of {fitted.family} needs more than {model.freedom} finite class limits"
         )
-
-
-def _has_standard_null(fitted: Fit) -> bool:
-    """Whether the null depends on nothing but the family, the estimator and the size."""
-    sample = fitted.sample
-    if sample.is_grouped or sample.n_runouts or fitted.fixed or model_of(fitted).has_free_threshold:
-        return False
-    return not rounding_shows(sample, distribution_of(fitted), by_ties=False)

@@ -153,7 +153,7 @@ def _out_of(
 def _point_count(
     observations: Observations, ranks: tuple[int, ...], model: Model, family: str
 ) -> int:
-    failures, _, classes = observations
+    failures, classes = observations.failures, observations.classes
     values = classes.values[(classes.counts > 0) & np.isfinite(classes.values)]
     values = np.concatenate([failures.values, values])
     values = values[np.array(ranks) - 1] if ranks else values
