@@ -1,12 +1,16 @@
 """The Rust core. `threads=0` runs on the calling thread, without watching for Ctrl-C."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ._base.core_inputs import Floats, Observations, Source
 from ._base.measures import Curves, Measure
 
 __all__ = [
+    "Cells",
     "CoreError",
     "elementary_pass",
     "instruction_set",
@@ -33,6 +37,22 @@ _Listed: TypeAlias = tuple[list[int], tuple[float, float, float], int, float]
 version: str
 
 class CoreError(ValueError): ...
+
+@final
+class Cells:
+    def __new__(cls, text: str, delimiter: str, most_cells: int) -> Cells: ...
+    @staticmethod
+    def is_comment(line: str) -> bool: ...
+    def lines(self) -> NDArray[np.uint32]: ...
+    def widths(self) -> NDArray[np.uint32]: ...
+    def comments(self) -> list[tuple[int, str]]: ...
+    def long_cells(self) -> list[tuple[int, int]]: ...
+    def row(self, row: int) -> list[str]: ...
+    def line(self, row: int) -> str: ...
+    def numbers(self, place: int, first: int) -> tuple[NDArray[np.float64], NDArray[np.uint8]]: ...
+    def distinct(
+        self, place: int, rows: NDArray[np.intp]
+    ) -> tuple[list[str], NDArray[np.uint32]]: ...
 
 def measure(measure: Measure, sample: Observations, threads: int) -> list[float]:
     """The measure's row for one sample."""
