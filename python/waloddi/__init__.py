@@ -8,7 +8,7 @@ from . import _pickles
 from ._analysis.analysis import Analysis, analyze
 from ._analysis.candidate import Candidate
 from ._analysis.groups import GroupAnalysis, analyze_groups
-from ._base.errors import InputError, NotApplicableError
+from ._base.errors import DataWarning, InputError, NotApplicableError
 from ._core import version as __version__
 from ._data.loads import occurrences, prepare_loads
 from ._data.reading import read_sample
@@ -35,6 +35,7 @@ __all__ = [
     "Batch",
     "Candidate",
     "CriticalValues",
+    "DataWarning",
     "Fit",
     "GroupAnalysis",
     "InputError",

@@ -10,9 +10,11 @@ from collections.abc import Iterator, Mapping
 from types import ModuleType
 from typing import Any
 
-from ._base.core_inputs import Model, Observations, Params, Rounding, Rows
+from ._base.core_inputs import Intervals, Model, Observations, Params, Rounding, Rows
 from ._base.measures import Curves
 from ._base.result import Result
+from ._data.arrays import Layout
+from ._data.record import Record
 from ._engine.evaluation import NoMaximumError
 from ._families.catalogue import family_named
 from ._families.distribution import Distribution
@@ -21,6 +23,9 @@ from ._testing.maxnor.problem import Points, Problem
 
 # What results hold, besides other results.
 _PARTS: tuple[Any, ...] = (
+    Intervals,
+    Layout,
+    Record,
     Curves,
     Distribution,
     Model,

@@ -56,8 +56,14 @@ def test_scipy_censored_data():
     flags = [False, False, True, False, False, True]
     ours = waloddi.fit(Sample(VALUES, censored=flags), "weibull").params
     assert waloddi.fit(stats.CensoredData.right_censored(VALUES, flags), "weibull").params == ours
-    with pytest.raises(InputError, match="only right censoring"):
-        Sample(stats.CensoredData.left_censored(VALUES, flags))
+
+
+def test_a_sample_without_failures_exists_but_cannot_be_fitted():
+    sample = Sample([1, 2, 3], [1, 1, 1])
+    assert (sample.n_failures, sample.n_runouts) == (0, 3)
+    for use in (waloddi.fit, waloddi.edf_test, waloddi.maxnor_test):
+        with pytest.raises(InputError, match="every item is a runout"):
+            use(sample, "weibull")
 
 
 @pytest.mark.parametrize(
@@ -77,7 +83,6 @@ def test_scipy_censored_data():
         ((range(10**12),), "limit"),
         (([1, 2, 3], [0, 1]), "2 entries for 3"),
         (([1, 2, 3], [0, 2, 0]), r"censored\[1\]"),
-        (([1, 2, 3], [1, 1, 1]), "every item is a runout"),
         (([1, 2, 3], None, [1, 1.5, 1]), r"counts\[1\]"),
         (([1, 2, 3], None, [1, 1, 1e15]), "limit"),
         (([1, 2, 3], None, None, -1), "positive"),

@@ -11,7 +11,7 @@ from .._base.errors import InputError, NotApplicableError
 from .._base.output import PathLike, csv_text, write_atomically
 from .._base.progress import progress_bar
 from .._base.result import Result
-from .._data.sample import Data, Sample, as_sample, part_maker, path_of
+from .._data.sample import Data, Sample, as_sample, part_maker, path_of, row_labels
 from .._engine.simulation import Options, Simulation
 from .._testing.vote import MomentVote, moment_vote, require_voter
 from .analysis import SUMMARY_COLUMNS, Analysis, analysis_of, checked_alpha, checked_families
@@ -92,7 +92,7 @@ def analyze_groups(
         for name, make_sample in parts.items():
             advance(1)
             try:
-                sample = make_sample()
+                sample = as_sample(make_sample())
             except InputError as error:
                 errors[name] = str(error)
                 continue
@@ -113,13 +113,8 @@ def _named(samples: Mapping[Any, Data], by: Any) -> Mapping[str, Callable[[], Sa
 
 def _split(sample: Sample, by: Any) -> Mapping[str, Callable[[], Sample]]:
     """What makes each group's `Sample`, in the order that the groups first appear."""
-    labels, values = sample.groups if by is None else by, sample.values
-    if labels is None or isinstance(labels, str) or len(labels) != values.size or sample.is_grouped:
-        raise InputError(f"by must hold one group label for each of the {values.size:,} values")
     places: dict[str, list[int]] = {}
-    for place, label in enumerate(labels):
-        if label is None or str(label) in ("nan", "<NA>"):
-            raise InputError(f"by[{place}] names no group")
-        places.setdefault(str(label), []).append(place)
+    for place, label in enumerate(row_labels("by", sample.groups if by is None else by, sample)):
+        places.setdefault(label, []).append(place)
     part = part_maker(sample)
     return {name: partial(part, rows) for name, rows in places.items()}

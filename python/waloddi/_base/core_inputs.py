@@ -27,10 +27,21 @@ class Rows(NamedTuple):
         return int(self.counts.sum()) if self.counts.size else self.values.size
 
 
+class Intervals(NamedTuple):
+    """Items that lie above `lower` and up to `upper`."""
+
+    lower: Floats = NOTHING
+    upper: Floats = NOTHING
+    counts: Floats = NOTHING
+
+
 class Observations(NamedTuple):
+    """What is known of each item: an interval. The first three fields are its common cases."""
+
     failures: Rows = Rows()
     runouts: Rows = Rows()
     classes: Rows = Rows()
+    intervals: Intervals = Intervals()
 
 
 class Params(NamedTuple):
@@ -80,14 +91,43 @@ class Classes(NamedTuple):
     limits: Floats
 
 
-Censoring: TypeAlias = StopAtCount | StopAtTime | Withdrawals | Classes
+class Inspections(NamedTuple):
+    """One schedule for all; after each time, that share of the sound items is withdrawn."""
+
+    times: Floats
+    shares: Floats
+
+
+class Schedules(NamedTuple):
+    """Each item's own inspections: at `first`, at `last`, and between at anchor + k·period.
+
+    These are on a clock that shows the time, or ln(time + offset). A period of 0 is a constant
+    watch. The items in `once` are inspected a single time.
+    """
+
+    offset: float | None = None
+    first: Floats = NOTHING
+    last: Floats = NOTHING
+    anchor: Floats = NOTHING
+    period: Floats = NOTHING
+    once: Rows = Rows()
+
+
+Censoring: TypeAlias = StopAtCount | StopAtTime | Withdrawals | Classes | Inspections | Schedules
 
 
 class Rounding(NamedTuple):
+    """Values stand at the middle of their cell, on the grid origin + (k + phase)·step.
+
+    With `figures`, the step is that of the last significant figure wherever that is coarser.
+    """
+
     step: float
     origin: float
     moments: tuple[float, float] | None = None
     logarithm: tuple[float, float] | None = None
+    figures: int = 0
+    phase: float = 0.0
 
 
 class Source(NamedTuple):

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class NotApplicableError(InputError):
     """The input is sound, but this family or this test cannot be applied to it."""
+
+
+class DataWarning(UserWarning):
+    """The data were taken in, but something in them needs a look."""

@@ -4,15 +4,22 @@ import numpy as np
 
 from .._base import core
 from .._base.core_inputs import Floats
-from .sample import Sample, distinct_failures, observations_of
+from .grid import steps_at
+from .sample import Sample, distinct_failures, observations_of, record_of
+from .turnbull import turnbull
 
 
 def failed_shares(sample: Sample, extra: int = 0) -> tuple[Floats, Floats]:
-    """The distinct failures or class limits, and the Kaplan-Meier share failed by each.
+    """The distinct failures or class limits, and the share failed by each.
+
+    That is Kaplan and Meier's estimate, or for intervals Turnbull's.
 
     With one `extra` item on test, the shares are Johnson's adjusted ranks over n + 1.
     """
-    _, runouts, classes = observations_of(sample)
+    _, runouts, classes, _ = observations_of(sample)
+    if sample.is_interval:
+        values, shares = turnbull(*sample.limits, sample.counts.astype(float))
+        return values, shares * sample.n / (sample.n + extra)
     if sample.is_grouped:
         finite = np.isfinite(classes.values)
         return classes.values[finite], classes.counts.cumsum()[finite] / (sample.n + extra)
@@ -26,7 +33,7 @@ def median_rank_points(sample: Sample, most: int) -> tuple[Floats, Floats]:
     """Values and the cumulative hazards of their median ranks; at `most` so many, tails first."""
     values, shares = failed_shares(sample, extra=1)
     tops = shares * (sample.n + 1)
-    if sample.is_grouped:
+    if sample.is_grouped or sample.is_interval:
         occupied = np.diff(tops, prepend=0) > 0
         values, ranks = values[occupied], tops[occupied]
     else:
@@ -53,7 +60,8 @@ def densities(sample: Sample) -> tuple[Floats, Floats]:
         )
     else:
         bins = int(np.clip(2 * sample.n_failures ** (1 / 3), 4, 50))
-        step = sample.resolution or 0.0
+        grid = record_of(sample).grid
+        step = float(steps_at(grid, values).max()) if grid else 0.0
         width = (values[-1] - values[0] + step or abs(values[0]) or 1.0) / bins
         if step:
             # Whole numbers of steps, or the bars would rise and fall with the grid.

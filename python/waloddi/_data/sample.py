@@ -1,7 +1,7 @@
-"""`Sample`: checked data, with their runouts, counts, classes and resolution."""
+"""`Sample`: checked data, with what is known about how they were recorded."""
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
@@ -12,7 +12,10 @@ from .._base.core_inputs import Floats, Observations, Rows
 from .._base.errors import InputError, NotApplicableError
 from .._base.result import stamped
 from .._base.wording import count_of
-from .resolution import detect_resolution
+from .arrays import Layout, counts_of, flags_of, labels_of, layout_of, scipy_limits, unmasked
+from .grid import DIRECTIONS, steps_at
+from .record import Record, interval_record, row_limits
+from .resolution import figures_shown
 
 LEAST_SIZE = 3
 
@@ -21,21 +24,29 @@ class Sample:
     """Fatigue lives, strengths or other values, with what is known about how they were seen.
 
     Args:
-        values: Any 1-D array-like, or a right-censored `scipy.stats.CensoredData`. Masked
-            entries of a masked array are left out and counted in `n_missing`.
+        values: Any 1-D array-like, or a `scipy.stats.CensoredData`. Masked entries of a masked
+            array are left out and counted in `n_missing`.
         censored: True for a runout: an item that outlasted its value.
         counts: How many items share each value.
         resolution: The step that readings were rounded to. "auto" finds it from ties, and None
             takes the values as exact.
         name: A label for reports and plots.
+        rounding: "nearest"; "up", as for a life found at the next inspection; or "down". Once it
+            is stated, each reading is fitted as the interval that it stands for.
+        significant_figures: How many the readings were written to. "auto" finds that if the
+            resolution is "auto" too and the step plainly grows with the values.
 
     >>> print(Sample([410, 520, 520, 700, 1000], censored=[0, 0, 0, 0, 1]))
     5 values, 1 runout (stopped at a fixed time), rounded to 10
     """
 
-    #: For a sample from `read_sample`: what was read, and each value's group if that was asked for.
+    #: For a sample from `read_sample`: what was read, and what needs a look.
     source: str | None = None
+    warnings: tuple[str, ...] = ()
+    #: Each row's group and batch, if those were asked for; else the columns that look like batches.
     groups: tuple[str, ...] | None = None
+    batches: tuple[str, ...] | None = None
+    unused_batch_columns: tuple[str, ...] = ()
     #: The empty cells or masked entries that were left out.
     n_missing: int = 0
     _path: str | None = None
@@ -48,24 +59,27 @@ class Sample:
         resolution: float | Literal["auto"] | None = "auto",
         *,
         name: str | None = None,
+        rounding: str | None = None,
+        significant_figures: int | Literal["auto"] | None = "auto",
     ) -> None:
-        if hasattr(values, "num_censored"):
-            if censored is not None or counts is not None:
-                raise InputError("a CensoredData cannot be combined with censored= or counts=")
-            values, censored = _from_scipy(values)
+        if isinstance(values, Record):
+            record = values
+        else:
+            stated = _stated_rounding(resolution, significant_figures, rounding)
+            record = replace(_record(values, censored, counts), **stated)
         label = getattr(values, "name", None) if name is None else name
         self.name = str(label) if isinstance(label, str | int) and label != "" else None
-        self._resolution = _checked_resolution(resolution)
-        self._store(values, censored, counts)
-        self._observations = self._sorted()
-        failures, runouts, _ = self._observations
-        self.n_failures, self.n_runouts = failures.total(), runouts.total()
-        self._check_size()
-        if (
-            failures.values[0] == failures.values[-1]
-            and (runouts.values == failures.values[0]).all()
-        ):
-            raise InputError(f"the sample is constant: every value is {failures.values[0]:g}")
+        self._record = record
+        if record.layout and record.layout.present is not None:
+            self.n_missing = record.layout.size - record.values.size
+        self.n_runouts = int(record.weights[record.flags].sum())
+        self.n_failures = int(record.weights.sum()) - self.n_runouts
+        if record.is_level:
+            return
+        if self.n < LEAST_SIZE:
+            raise InputError(f"too few values: {self.n}, where at least {LEAST_SIZE} are needed")
+        _require_variety(record)
+        _require_grid(record)
 
     @classmethod
     def grouped(cls, upper: ArrayLike, counts: ArrayLike, *, name: str | None = None) -> Self:
@@ -77,68 +91,58 @@ class Sample:
         >>> print(Sample.grouped([32, 33, 34, 35], [10, 23, 48, 19]))
         100 values in 4 classes
         """
-        limits = checks.floats("upper", upper).copy()
-        is_open = limits.ndim == 1 and limits.size > 1 and limits[-1] == np.inf
-        checks.finite_vector("upper", limits[:-1] if is_open else limits)
-        weights = _checked_counts(counts, limits.size)
-        if (np.diff(limits) <= 0).any():
-            place = int(np.argmax(np.diff(limits) <= 0)) + 1
+        ends = checks.floats("upper", upper).copy()
+        is_open = ends.ndim == 1 and ends.size > 1 and ends[-1] == np.inf
+        checks.finite_vector("upper", ends[:-1] if is_open else ends)
+        weights = counts_of(counts, layout_of(upper, ends.size))
+        if (np.diff(ends) <= 0).any():
+            place = int(np.argmax(np.diff(ends) <= 0)) + 1
             raise InputError(
-                f"class limits must increase, but upper[{place}] is {limits[place]:g} after "
-                f"{limits[place - 1]:g}"
+                f"class limits must increase, but upper[{place}] is {ends[place]:g} after "
+                f"{ends[place - 1]:g}"
             )
-        sample = cls.__new__(cls)
-        sample.name, sample._resolution = name, None
-        sample._values, sample._censored, sample._counts = limits, np.isinf(limits), weights
-        sample._observations = Observations(classes=Rows(limits, weights))
-        sample.n_runouts = int(weights[-1]) if is_open else 0
-        sample.n_failures = int(weights.sum()) - sample.n_runouts
-        sample._check_size()
-        if np.count_nonzero(weights) < 2:
-            raise InputError("the sample is constant: every item is in one class")
-        return sample
+        return cls(Record(ends, np.isinf(ends), weights, grouped=True), name=name)
 
-    def _store(self, values: Any, censored: ArrayLike | None, counts: ArrayLike | None) -> None:
-        present: Any = slice(None)
-        if isinstance(values, np.ma.MaskedArray):
-            present, values = ~np.ma.getmaskarray(values), values.filled(0)
-            self.n_missing = int(present.size - present.sum())
-        array = checks.finite_vector("data", values)
-        self._values = array[present].copy()
-        self._censored = None if censored is None else _checked_flags(censored, array.size)[present]
-        self._counts = None if counts is None else _checked_counts(counts, array.size)[present]
+    @classmethod
+    def intervals(
+        cls,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        counts: ArrayLike | None = None,
+        *,
+        name: str | None = None,
+    ) -> Self:
+        """Items that each outlasted `lower` and had failed by `upper`.
 
-    def _sorted(self) -> Observations:
-        if self._censored is None and self._counts is None:
-            return Observations(Rows(np.sort(self._values)))
-        failed, counts = ~self.censored, self.counts.astype(float)
-        failures = _merged(self._values[failed], counts[failed])
-        if self._counts is None or (failures.counts == 1).all():
-            failures = Rows(np.sort(self._values[failed & (counts > 0)]))
-        return Observations(failures, _merged(self._values[~failed], counts[~failed]))
+        Equal limits are an exact value. A lower limit of -inf is a failure found at the first
+        inspection, and an upper limit of inf is a runout.
 
-    def _check_size(self) -> None:
-        if self.n < LEAST_SIZE:
-            raise InputError(f"too few values: {self.n}, where at least {LEAST_SIZE} are needed")
-        if not self.n_failures:
-            raise InputError("every item is a runout; at least one failure is needed")
+        >>> inf = float("inf")
+        >>> print(Sample.intervals([-inf, 120, 310, 500], [200, 340, 470, inf]))
+        4 values, 3 of them in intervals, 1 runout
+        """
+        record = interval_record(lower, upper, counts)
+        return cls(replace(record, resolution="auto", figures="auto"), name=name)
 
     @property
     def values(self) -> Floats:
-        """A copy of the values (or upper class limits), in the order given."""
-        return np.array(self._values)
+        """A copy of the values in the order given; for a class or an interval, its upper limit."""
+        return np.array(self._record.values)
 
     @property
     def censored(self) -> NDArray[np.bool_]:
         """Whether each value is a runout."""
-        given = self._censored
-        return np.zeros(self._values.size, dtype=bool) if given is None else given.copy()
+        return self._record.flags.copy()
 
     @property
     def counts(self) -> NDArray[np.int64]:
         """How many items have each value."""
-        given = np.ones(self._values.size) if self._counts is None else self._counts
-        return given.astype(np.int64)
+        return self._record.weights.astype(np.int64)
+
+    @property
+    def limits(self) -> tuple[Floats, Floats]:
+        """The lower and upper limits of the interval in which each value is known to lie."""
+        return row_limits(self._record)
 
     @property
     def n(self) -> int:
@@ -147,41 +151,54 @@ class Sample:
 
     @property
     def is_grouped(self) -> bool:
-        return bool(self._observations.classes.values.size)
+        """Whether the items are counted in classes, as intervals on one schedule can be too."""
+        return bool(self._record.readings.classes.values.size)
+
+    @property
+    def is_interval(self) -> bool:
+        """Whether some failures lie in intervals that do not make one set of classes."""
+        return bool(self._record.readings.intervals.counts.size)
 
     @property
     def censoring(self) -> Literal["none", "fixed-count", "fixed-time", "mixed"]:
         """How the runouts came about, judged by where they lie."""
-        failures, runouts, _ = self._observations
+        failures, runouts, _, intervals = self._record.observations
         if not self.n_runouts:
             return "none"
         if self.is_grouped:
             return "fixed-time"
-        if runouts.values.size > 1 or runouts.values[0] < failures.values[-1]:
+        last = np.append(failures.values[-1:], intervals.upper[-1:]).max(initial=-np.inf)
+        if runouts.values.size > 1 or runouts.values[0] < last:
             return "mixed"
-        return "fixed-count" if runouts.values[0] == failures.values[-1] else "fixed-time"
+        return "fixed-count" if runouts.values[0] == last and not self.is_interval else "fixed-time"
 
-    @cached_property
+    @property
     def resolution(self) -> float | None:
-        """The step of the readings, or None if they are taken as exact."""
-        if not isinstance(self._resolution, str):
-            return self._resolution
-        return detect_resolution(*self._distinct) if self._has_ties else None
+        """The step of the readings, or the finest of their steps; None if they are exact."""
+        grid = self._record.grid
+        if grid is None or not grid.figures:
+            return grid.step if grid else None
+        return float(f"{steps_at(grid, self._record.distinct.values).min():.12g}")
 
-    @cached_property
-    def _has_ties(self) -> bool:
-        failures = self._observations.failures
-        return bool(failures.counts.size or (failures.values[1:] == failures.values[:-1]).any())
+    @property
+    def significant_figures(self) -> int | None:
+        """How many the readings have, if that was stated or sets their steps."""
+        grid = self._record.grid
+        return grid.figures or None if grid else None
 
-    @cached_property
-    def _distinct(self) -> Rows:
-        failures = self._observations.failures
-        return _merged(failures.values, failures.weights())
+    @property
+    def rounding(self) -> str | None:
+        """The direction of rounding, if it was stated."""
+        return self._record.direction
 
     def to_dict(self) -> dict[str, Any]:
         """A summary, without the values."""
-        names = ("name", "source", "n", "n_failures", "n_runouts", "n_missing", "censoring")
-        return stamped({key: getattr(self, key) for key in (*names, "resolution", "is_grouped")})
+        return stamped({key: getattr(self, key) for key in _SUMMARY})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_record" not in state:
+            state = _from_version_1(state)
+        vars(self).update(state)
 
     def __len__(self) -> int:
         return self.n
@@ -191,14 +208,21 @@ class Sample:
 
     def __str__(self) -> str:
         parts = [count_of(self.n, "value")]
-        if self.is_grouped:
-            parts[0] += f" in {self._values.size} classes"
+        readings = self._record.readings
+        if self._record.grouped:
+            parts[0] += f" in {readings.classes.values.size} classes"
+        elif self._record.lower is not None:
+            parts.append(f"{self.n_failures - readings.failures.total():,} of them in intervals")
         if self.n_runouts or self.source:
-            parts.append(count_of(self.n_runouts, "runout") + _CENSORING_WORDS[self.censoring])
+            how = _CENSORING_WORDS[self.censoring] if self._record.lower is None else ""
+            parts.append(count_of(self.n_runouts, "runout") + how)
         if self.source or self.n_missing:
             parts.append(count_of(self.n_missing, "empty cell" if self.source else "masked value"))
         if self.resolution:
-            parts.append(f"rounded to {self.resolution:.6g}")
+            step = f"{self.resolution:.6g}"
+            if self.significant_figures:
+                step = count_of(self.significant_figures, "significant figure")
+            parts.append(f"rounded {_DIRECTION_WORDS[self.rounding]} {step}")
         label = self.source or self.name
         return (f"{label}: " if label else "") + ", ".join(parts)
 
@@ -211,23 +235,54 @@ _CENSORING_WORDS = {
     "fixed-time": " (stopped at a fixed time)",
     "mixed": " (mixed suspensions)",
 }
+_DIRECTION_WORDS = {None: "to", "nearest": "to the nearest", "up": "up to", "down": "down to"}
+_SUMMARY = (
+    "name",
+    "source",
+    "n",
+    "n_failures",
+    "n_runouts",
+    "n_missing",
+    "censoring",
+    "resolution",
+    "is_grouped",
+    "is_interval",
+    "rounding",
+    "significant_figures",
+    "warnings",
+)
+
+
+def any_sample(data: Data) -> Sample:
+    """The data as a sample, even one without failures."""
+    return data if isinstance(data, Sample) else Sample(data)
 
 
 def as_sample(data: Data) -> Sample:
-    return data if isinstance(data, Sample) else Sample(data)
+    sample = any_sample(data)
+    if not sample.n_failures:
+        raise InputError(
+            "every item is a runout; at least one failure is needed, except for the lower bounds "
+            "of a Weibull whose shape is given (fixed={'shape': 2}, or --fixed shape=2)"
+        )
+    return sample
+
+
+def record_of(sample: Sample) -> Record:
+    return sample._record
 
 
 def observations_of(sample: Sample) -> Observations:
     """The sample as the core reads it."""
-    return sample._observations
+    return record_of(sample).observations
 
 
 def distinct_failures(sample: Sample) -> Rows:
-    return sample._distinct
+    return record_of(sample).distinct
 
 
 def has_ties(sample: Sample) -> bool:
-    return sample._has_ties
+    return record_of(sample).has_ties
 
 
 def path_of(sample: Sample | None) -> str | None:
@@ -240,13 +295,25 @@ def set_path(sample: Sample, path: str) -> None:
 
 
 def least_failure(sample: Sample) -> float:
-    """The least failure, or the upper limit of the first occupied class."""
-    failures, _, classes = observations_of(sample)
-    return float(classes.values[classes.counts > 0][0] if sample.is_grouped else failures.values[0])
+    """The least failure, or the least limit by which an item is known to have failed."""
+    failures, _, classes, intervals = observations_of(sample)
+    marks = (failures.values, classes.values[classes.counts > 0], intervals.upper)
+    return float(min(values[0] for values in marks if values.size))
+
+
+def distinct_limits(sample: Sample) -> int:
+    """At how many finite values the sample says anything about the distribution function."""
+    failures, runouts, classes, intervals = observations_of(sample)
+    marks = np.concatenate([failures.values, runouts.values, classes.values, *intervals[:2]])
+    return np.unique(marks[np.isfinite(marks)]).size
 
 
 def one_row_each(sample: Sample) -> Observations:
     """The observations with a row for every failure, as methods that use ranks need."""
+    if sample.is_interval:
+        raise NotApplicableError(
+            "this method ranks the failures, and intervals leave their order unknown"
+        )
     observations = observations_of(sample)
     failures = observations.failures
     if not failures.counts.size:
@@ -261,65 +328,132 @@ def one_row_each(sample: Sample) -> Observations:
 
 
 def require_complete(sample: Sample, what: str) -> None:
-    if sample.is_grouped or sample.n_runouts:
-        kind = "is grouped in classes" if sample.is_grouped else "has runouts"
+    if sample.is_grouped or sample.is_interval or sample.n_runouts:
+        kind = "has intervals" if sample.is_interval else "has runouts"
+        kind = "is grouped in classes" if sample.is_grouped else kind
         raise NotApplicableError(f"{what} needs a complete sample, and this one {kind}")
 
 
-def part_maker(sample: Sample) -> Callable[[Any], Sample]:
-    """What makes a sample of some of the rows, recorded as the whole was."""
-    # A small part may have no ties of its own, though it was read off the same instrument.
-    resolution = sample.resolution or sample._resolution
-    values, censored, counts = sample.values, sample.censored, sample.counts
-    return lambda rows: Sample(
-        values[rows], censored[rows], counts[rows], resolution, name=sample.name
+def row_labels(name: str, column: Any, sample: Sample) -> list[str]:
+    """The label that `column` gives each of the sample's rows."""
+    record = record_of(sample)
+    if record.grouped:
+        raise InputError(f"{name} cannot label the items of a sample that is grouped in classes")
+    return labels_of(name, column, record.layout or Layout(record.values.size))
+
+
+def _recorded_as(sample: Sample) -> dict[str, Any]:
+    """A small part may have no ties of its own, though it was read off the same instrument."""
+    whole = record_of(sample)
+    step, figures = whole.resolution, whole.figures
+    if whole.grid:
+        step, figures = whole.grid.step, whole.grid.figures or None
+    return {"resolution": step, "figures": figures, "direction": whole.direction}
+
+
+def is_recording_given(sample: Sample) -> bool:
+    return record_of(sample).resolution != "auto"
+
+
+def level_sample(
+    values: Any, censored: ArrayLike | None = None, counts: ArrayLike | None = None, *, like: Sample
+) -> Sample:
+    """One of several pooled samples, rounded as `like` is. It may be tiny, or all runouts."""
+    return Sample(replace(_record(values, censored, counts), is_level=True, **_recorded_as(like)))
+
+
+def part_maker(sample: Sample, *, levels: bool = False) -> Callable[[Sequence[int]], Sample]:
+    """What makes a sample, or a level, of some of the rows, recorded as the whole was."""
+    whole = replace(record_of(sample), is_level=levels, **_recorded_as(sample))
+    flags, weights = whole.flags, whole.weights
+
+    def part(rows: Sequence[int]) -> Sample:
+        values, lower = whole.values[rows], None if whole.lower is None else whole.lower[rows]
+        if lower is not None and (lower == values)[weights[rows] > 0].all():
+            lower = None
+        columns = {"censored": flags[rows], "counts": weights[rows], "lower": lower}
+        made = Sample(replace(whole, values=values, layout=None, **columns), name=sample.name)
+        if sample.batches is not None:
+            made.batches = tuple(sample.batches[row] for row in rows)
+        return made
+
+    return part
+
+
+def restated(sample: Sample, direction: str) -> Sample:
+    """The same readings, had they been rounded in that direction."""
+    made = Sample(replace(record_of(sample), direction=direction), name=sample.name)
+    made.batches = sample.batches
+    return made
+
+
+def _record(values: Any, censored: ArrayLike | None, counts: ArrayLike | None) -> Record:
+    if hasattr(values, "num_censored"):
+        if censored is not None or counts is not None:
+            raise InputError("a CensoredData cannot be combined with censored= or counts=")
+        lower, upper, reordered = scipy_limits(values)
+        return replace(
+            interval_record(lower, upper, None), layout=Layout(lower.size, reordered=reordered)
+        )
+    array, layout = unmasked(values)
+    flags = None if censored is None else flags_of(censored, layout)
+    return Record(
+        array, flags, None if counts is None else counts_of(counts, layout), layout=layout
     )
 
 
-def _merged(values: Floats, counts: Floats) -> Rows:
-    distinct, places = np.unique(values[counts > 0], return_inverse=True)
-    return Rows(distinct, np.bincount(places, counts[counts > 0]).astype(float))
-
-
-def _from_scipy(data: Any) -> tuple[Floats, NDArray[np.bool_]]:
-    if len(data._left) or len(data._interval):
-        raise InputError("only right censoring is supported; for classes, use Sample.grouped")
-    values = np.concatenate([data._uncensored, data._right])
-    return values, np.arange(values.size) >= len(data._uncensored)
-
-
-def _checked_resolution(resolution: object) -> float | Literal["auto"] | None:
+def _stated_rounding(resolution: object, figures: object, direction: object) -> dict[str, Any]:
     if isinstance(resolution, str):
         checks.choice("resolution", resolution, ["auto"])
-        return "auto"
-    if resolution is None or resolution == 0:
-        return None
-    return checks.number("resolution", resolution, positive=True)
-
-
-def _column(name: str, values: object, size: int) -> Floats:
-    array = checks.finite_vector(name, values)
-    if array.size != size:
-        raise InputError(f"{name} has {array.size} entries for {size} values")
-    return array
-
-
-def _checked_flags(censored: ArrayLike, size: int) -> NDArray[np.bool_]:
-    given = np.asanyarray(censored)
-    flags = _column("censored", given.astype(float) if given.dtype == bool else given, size)
-    unclear = np.flatnonzero((flags != 0) & (flags != 1))
-    if unclear.size:
-        raise InputError(
-            f"censored[{unclear[0]}] is {flags[unclear[0]]:g}; use 1 for a runout, 0 for a failure"
+    elif resolution is not None:
+        resolution = (
+            None if resolution == 0 else checks.number("resolution", resolution, positive=True)
         )
-    return flags.astype(bool)
+    if isinstance(figures, str):
+        checks.choice("significant_figures", figures, ["auto"])
+    elif figures is not None:
+        figures = checks.whole("significant_figures", figures, 1, 12)
+    if direction is not None:
+        checks.choice("rounding", direction, DIRECTIONS)
+    return {"resolution": resolution, "figures": figures, "direction": direction}
 
 
-def _checked_counts(counts: ArrayLike, size: int) -> Floats:
-    weights = _column("counts", counts, size).copy()
-    bad = np.flatnonzero((weights < 0) | (weights % 1 != 0))
-    if bad.size:
-        raise InputError(f"counts[{bad[0]}] is {weights[bad[0]]:g}, not a whole number of items")
-    if weights.sum() > limits.TOTAL_COUNT:
-        raise InputError(f"the counts add up to more than the limit of {limits.TOTAL_COUNT:,}")
-    return weights
+def _require_variety(record: Record) -> None:
+    failures, runouts, classes, intervals = record.readings
+    if classes.values.size and np.count_nonzero(classes.counts) < 2:
+        raise InputError("the sample is constant: every item is in one class")
+    if failures.values.size and not intervals.counts.size:
+        first = failures.values[0]
+        if first == failures.values[-1] and (runouts.values == first).all():
+            raise InputError(f"the sample is constant: every value is {first:g}")
+
+
+def _require_grid(record: Record) -> None:
+    """What was stated about the rounding must agree with the readings."""
+    readings = record.readings.failures.values
+    if (
+        isinstance(record.figures, int)
+        and readings.size
+        and not figures_shown(readings, record.figures)
+    ):
+        worst = next(x for x in readings if not figures_shown(np.array([x]), record.figures))
+        raise InputError(f"{worst:.15g} has more than {record.figures} significant figures")
+    if record.direction and readings.size and record.grid is None:
+        raise InputError(
+            f"rounding is {record.direction!r}, but to no step that is known or can be seen; give "
+            "it as resolution (--resolution)"
+        )
+    if record.direction and record.lower is not None and not readings.size:
+        raise InputError("rounding describes readings, and the failures here are all intervals")
+
+
+def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
+    record = Record(
+        state["_values"],
+        state["_censored"],
+        state["_counts"],
+        grouped=bool(state["_observations"].classes.values.size),
+        resolution=state.get("resolution", state["_resolution"]),
+    )
+    kept = ("name", "source", "groups", "n_missing", "n_failures", "n_runouts", "_path")
+    return {name: state[name] for name in kept if name in state} | {"_record": record}

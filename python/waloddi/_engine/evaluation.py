@@ -15,8 +15,7 @@ def measure_sample(
     measure: Measure, observations: Observations, what: str, workers: int | None = None
 ) -> list[float]:
     """The measure's row; `what` names the family or the test in an error."""
-    failures, runouts, classes = observations
-    microseconds = cost(measure, failures.values.size + runouts.values.size + classes.values.size)
+    microseconds = cost(measure, sum(rows[0].size for rows in observations))
     if isinstance(measure, Curves):
         # Degenerate points can make even a small search long, so it must stay interruptible.
         threads = worker_count(workers) if microseconds > 200 else 0

@@ -16,7 +16,16 @@ from .._base.core_inputs import (
     Withdrawals,
 )
 from .._base.errors import NotApplicableError
-from .._data.sample import Sample, distinct_failures, has_ties, least_failure, observations_of
+from .._data.grid import cell_limits, snapped, steps_at, steps_beside
+from .._data.sample import (
+    Sample,
+    distinct_failures,
+    has_ties,
+    least_failure,
+    observations_of,
+    record_of,
+)
+from .._data.schedules import inspections_like
 from .._families.distribution import Distribution
 
 # Rounding counts as coarse once n·(resolution / spread)² passes this. It then adds about 0.16 to
@@ -27,12 +36,12 @@ _MOST_CLASSES = 200
 
 
 def source_like(sample: Sample, population: Distribution, *, same_failures: bool = True) -> Source:
-    """Draws from `population` with the sample's censoring, classes and rounding.
+    """Draws from `population` with the sample's censoring, classes, inspections and rounding.
 
     A test that stopped at a fixed time keeps its number of failures if `same_failures`. That suits
     a test of fit, but not a confidence bound, for which that number is part of the uncertainty.
     """
-    if not sample.is_grouped:
+    if not sample.is_grouped and not sample.is_interval:
         require_drawable(sample.n_failures)
     return population.source(sample.n, _censoring(sample, same_failures), rounding_of(sample))
 
@@ -45,10 +54,7 @@ def require_drawable(failures: int) -> None:
 
 
 def rounding_of(sample: Sample) -> Rounding | None:
-    if sample.resolution is None:
-        return None
-    values, counts = distinct_failures(sample)
-    return Rounding(sample.resolution, float(values[counts.argmax()]))
+    return record_of(sample).grid
 
 
 def with_own_moments(rounding: Rounding, values: Floats) -> Rounding:
@@ -60,7 +66,9 @@ def with_own_moments(rounding: Rounding, values: Floats) -> Rounding:
 
 
 def _censoring(sample: Sample, same_failures: bool) -> Censoring:
-    failures, runouts, classes = observations_of(sample)
+    failures, runouts, classes, _ = observations_of(sample)
+    if sample.is_interval:
+        return inspections_like(observations_of(sample))
     if sample.is_grouped:
         return Classes(classes.values)
     if sample.censoring in ("none", "fixed-count"):
@@ -84,48 +92,90 @@ def might_have_had_no_failure(sample: Sample) -> bool:
 
 def with_next_failure(sample: Sample) -> Sample:
     """The sample, had one of its longest runouts failed at the last moment."""
-    values, censored, counts = sample.values, sample.censored, sample.counts
-    longest = np.where(censored & (counts > 0), values, -np.inf).argmax()
-    counts[longest] -= 1
     if sample.is_grouped:
-        counts[longest - 1] += 1
-        return Sample.grouped(values, counts)
-    return Sample(np.append(values, values[longest]), np.append(censored, 0), np.append(counts, 1))
+        ends, inside = observations_of(sample).classes
+        return Sample.grouped(ends, inside + np.append(np.zeros(inside.size - 2), [1, -1]))
+    lower, upper = sample.limits
+    if not sample.is_interval and not sample.rounding:
+        lower, upper = sample.values, np.where(sample.censored, np.inf, sample.values)
+    counts = sample.counts
+    longest = np.where(sample.censored & (counts > 0), lower, -np.inf).argmax()
+    counts[longest] -= 1
+    time = lower[longest]
+    return Sample.intervals(np.append(lower, time), np.append(upper, time), np.append(counts, 1))
 
 
 def is_coarse(sample: Sample) -> bool:
     """Whether a complete sample is rounded so coarsely that it is best treated as classes."""
-    if sample.resolution is None or sample.n_runouts or sample.n < _LEAST_COARSE_SIZE:
+    grid = rounding_of(sample)
+    if grid is None or sample.n_runouts or sample.is_interval or sample.n < _LEAST_COARSE_SIZE:
         return False
     values, counts = distinct_failures(sample)
-    steps = np.minimum((values - values[0]) / sample.resolution, 1e100)
+    cells = steps_at(grid, values)
+    step = cells[-1] * math.sqrt(
+        np.average(np.minimum(cells / cells[-1], 1e100) ** 2, weights=counts)
+    )
+    steps = np.minimum((values - values[0]) / step, 1e100)
     deviation = math.sqrt(np.cov(steps, aweights=counts, bias=True))
     low, high = np.interp([0.25, 0.75], (counts.cumsum() - counts / 2) / sample.n, steps)
-    return bool(sample.n > _COARSE * min(deviation, (high - low) / 1.349) ** 2)
+    # The middle half of readings to a few figures has its own, mostly finer, steps.
+    middle = np.interp((low + high) / 2, steps, cells) / step
+    return bool(sample.n > _COARSE * min(deviation, (high - low) / 1.349 / middle) ** 2)
 
 
 def as_classes(sample: Sample, fitted: Distribution) -> Sample:
-    """A rounded sample as counts between the midpoints of its grid, far into both tails."""
-    rounding = rounding_of(sample)
-    assert rounding is not None
+    """A rounded sample as counts in the cells of its grid, far into both tails.
+
+    Only the empty classes beyond the readings depend on the fit, so that the likelihoods of
+    different families can be compared.
+    """
+    grid = rounding_of(sample)
+    assert grid is not None
     values, counts = distinct_failures(sample)
     reach = math.log(100 * sample.n)
     levels = 1 / (1 + np.exp(np.linspace(reach, -reach, _MOST_CLASSES)))
-    width = values[-1] - values[0] + rounding.step
-    marks = np.clip(fitted.quantile(levels), values[0] - width, values[-1] + width)
+    least, most = values[0], values[-1]
+    below, above = steps_beside(grid, values[[0, -1]])
+    width = most - least + above[1]
+    outer = np.clip(fitted.quantile(levels), least - width, most + width)
+    cells = (most - least) / steps_at(grid, values).min()
+    if cells <= 2 * _MOST_CLASSES:
+        inner = np.linspace(least, most, 2 * round(cells) + 1)
+    else:
+        ranked = np.interp(levels, (counts.cumsum() - counts / 2) / sample.n, values)
+        inner = np.append(ranked, np.linspace(least, most, _MOST_CLASSES // 4))
     # Limits on both sides of the extreme readings keep those out of the open classes.
-    steps = (np.concatenate([marks, values[[0, -1]]]) - rounding.origin) / rounding.step
-    halves = np.unique(np.rint(np.append(steps, steps[-2:] - 1))) + 0.5
-    limits = np.append(np.unique(rounding.origin + rounding.step * halves), np.inf)
-    inside = np.bincount(np.searchsorted(limits, values), counts, limits.size)
-    return Sample.grouped(limits, inside, name=sample.name)
+    beside = [least - below[0], most - below[1]]
+    marks = np.concatenate([outer[(outer < least) | (outer > most)], inner, beside])
+    ends = np.unique(cell_limits(grid, snapped(grid, marks))[1])
+    # A power of ten can be reached from either side, to within rounding.
+    ends = np.append(ends[np.diff(ends, prepend=-np.inf) > 1e-3 * steps_at(grid, ends)], np.inf)
+    inside = np.bincount(np.searchsorted(ends, values), counts, ends.size)
+    return Sample.grouped(ends, inside, name=sample.name)
+
+
+def as_intervals(sample: Sample) -> Sample:
+    """A rounded sample with each reading replaced by its cell."""
+    grid = rounding_of(sample)
+    assert grid is not None
+    lower, upper = sample.limits
+    # Neighbouring cells must meet exactly, and a limit at zero must not be left a hair above it.
+    ends = np.unique(np.concatenate([lower, upper, [0.0]]))
+    ends = ends[np.isfinite(ends)]
+    leads = np.diff(ends, prepend=-np.inf) > 1e-6 * steps_at(grid, ends)
+    joined = ends[leads][leads.cumsum() - 1]
+    joined[joined == joined[ends == 0]] = 0.0
+    for limit in (lower, upper):
+        finite = np.isfinite(limit)
+        limit[finite] = joined[np.searchsorted(ends, limit[finite])]
+    return Sample.intervals(lower, upper, sample.counts, name=sample.name)
 
 
 def _class_probabilities(sample: Sample, fitted: Distribution) -> tuple[Floats, Floats]:
     """The fitted probability of each distinct reading's class, and that below its middle."""
-    assert sample.resolution is not None
-    values = distinct_failures(sample).values
-    low, high = (fitted.cdf(values + side * sample.resolution) for side in (-0.5, 0.5))
+    grid = rounding_of(sample)
+    assert grid is not None
+    low, high = map(fitted.cdf, cell_limits(grid, distinct_failures(sample).values))
     return high - low, (low + high) / 2
 
 
@@ -156,6 +206,7 @@ def tie_notes(sample: Sample, fitted: Distribution) -> tuple[str, ...]:
     # Chance ties are about Poisson; heaps beyond this mean coarser rounding than was found.
     expected = counts @ _class_probabilities(sample, fitted)[0] * sample.n / 2
     if pairs > 4 * expected + 10:
-        found = f"rounding to {sample.resolution:.6g}"
-        return (f"the sample has far more ties than {found} explains under this fit, {advice}",)
+        return (
+            f"the sample has far more ties than its rounding explains under this fit, {advice}",
+        )
     return ()

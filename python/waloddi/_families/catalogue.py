@@ -10,6 +10,7 @@ from .._base.core_inputs import Model, Params
 from .._base.errors import InputError, NotApplicableError
 
 METHODS = ("mle", "median-ranks", "mean-ranks", "symmetrical-ranks", "moments")
+SHAPED_FORMS = ("log-gamma", "sinh-normal")
 
 
 def _reciprocal(value: float) -> float:
@@ -41,6 +42,16 @@ class Family:
     @property
     def has_threshold(self) -> bool:
         return len(self.parameters) == 3
+
+    @property
+    def is_location_scale(self) -> bool:
+        """Whether one standard distribution serves for all shapes, on the family's own axis."""
+        return self.form not in SHAPED_FORMS
+
+    @property
+    def null_has_shape(self) -> bool:
+        """Whether the null distributions of its tests depend on the shape."""
+        return self.has_threshold or not self.is_location_scale
 
     def named(self, params: Params) -> dict[str, float]:
         return {p.name: p.from_core(getattr(params, p.field)) for p in self.parameters}

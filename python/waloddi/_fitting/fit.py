@@ -1,7 +1,7 @@
 """`fit` and its result."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
@@ -17,8 +17,10 @@ from .._base.wording import params_text
 from .._data.sample import (
     Data,
     Sample,
+    any_sample,
     as_sample,
     distinct_failures,
+    distinct_limits,
     has_ties,
     least_failure,
     observations_of,
@@ -28,8 +30,10 @@ from .._data.sample import (
 from .._engine.evaluation import NoMaximumError, measure_sample
 from .._engine.replicas import (
     as_classes,
+    as_intervals,
     is_coarse,
     might_have_had_no_failure,
+    rounding_shows,
     source_like,
     with_next_failure,
 )
@@ -59,6 +63,11 @@ _POINT_MASS = (
     "the likelihood has no finite maximum, because the failures do not spread out below the "
     "other values"
 )
+_UNIDENTIFIED = (
+    "the intervals cannot identify a fit: the likelihood keeps rising as the scatter shrinks to "
+    "nothing or grows without limit, or as the location nears the first limit"
+)
+_NO_FAILURES = "no item failed, so the likelihood rises with the scale without limit"
 
 
 @dataclass(frozen=True)
@@ -83,6 +92,10 @@ class Fit(Result):
     sample: Sample
     _model: Model = field(repr=False)
     _found: Distribution | None = field(repr=False)
+    # For one of several samples that were fitted together: the refits of them all.
+    _refit: Callable[[Simulation], Bootstrap] | None = field(
+        default=None, repr=False, compare=False
+    )
 
     def cdf(self, x: ArrayLike) -> Any:
         """The probability of failure by `x`."""
@@ -150,7 +163,7 @@ class Fit(Result):
 def fit(
     data: Data, family: str, *, method: str = "mle", fixed: Mapping[str, float] | None = None
 ) -> Fit:
-    """Estimates a family's parameters from complete, right-censored or grouped data.
+    """Estimates a family's parameters from exact, censored, grouped or interval data.
 
     Args:
         method: "mle"; least squares on "median-ranks", "mean-ranks" or "symmetrical-ranks"; or
@@ -160,42 +173,30 @@ def fit(
     >>> print(fit([500, 600, 700, 800], "weibull"))
     weibull (mle): shape 6.6845, scale 697.46; log-likelihood -24.5377
     """
-    sample, kind = as_sample(data), family_named(family)
+    sample, kind = any_sample(data), family_named(family)
     model = kind.model(method, fixed)
-    require_applicable(sample, kind, model)
     known = {name: float(value) for name, value in (fixed or {}).items()}
-    try:
-        row = measure_sample(Estimates(model, True), observations_for(sample, model), family)
-    except NoMaximumError:
+
+    def without_estimates(why: str) -> Fit:
         return Fit(
-            family,
-            method,
-            {},
-            math.nan,
-            "no-maximum",
-            _POINT_MASS,
-            None,
-            known,
-            sample,
-            model,
-            None,
+            family, method, {}, math.nan, "no-maximum", why, None, known, sample, model, None
+        )
+
+    if not sample.n_failures and model.logarithmic and model.spread is not None:
+        return without_estimates(_NO_FAILURES)
+    seen = as_intervals(sample) if as_sample(sample).rounding and method == "mle" else sample
+    require_applicable(seen, kind, model)
+    try:
+        row = measure_sample(Estimates(model, True), observations_for(seen, model), family)
+    except NoMaximumError:
+        return without_estimates(
+            _UNIDENTIFIED if seen.is_interval or seen.is_grouped else _POINT_MASS
         )
     found = Distribution(kind, Params(*row[:3]))
     fallback, why = _FALLBACKS.get(int(row[3]), (None, None))
     status: Status = "no-maximum" if why else "ok"
-    return Fit(
-        family,
-        method,
-        found.named | known,
-        row[4],
-        status,
-        why,
-        fallback,
-        known,
-        sample,
-        model,
-        found,
-    )
+    params = found.named | known
+    return Fit(family, method, params, row[4], status, why, fallback, known, sample, model, found)
 
 
 def model_of(fitted: Fit) -> Model:
@@ -216,10 +217,14 @@ def require_support(sample: Sample, family: Family, model: Model) -> None:
     if not model.logarithmic or model.origin is None:
         return
     least = least_failure(sample)
-    allows_zero = family is EXPONENTIAL and not sample.is_grouped
+    allows_zero = family is EXPONENTIAL and not sample.is_grouped and not sample.is_interval
     if least < model.origin or (least == model.origin and not allows_zero):
         needed = f"{'at or ' if allows_zero else ''}above {model.origin:g}"
         found = "a zero" if least == 0 else f"the value {least:g}"
+        if least == 0 and not (sample.rounding or sample.is_grouped or sample.is_interval):
+            found += (
+                '; to read it as below half a step, give rounding="nearest" (--rounding nearest)'
+            )
         raise NotApplicableError(f"{family.name} needs values {needed}, and the data have {found}")
 
 
@@ -227,13 +232,16 @@ def require_applicable(sample: Sample, family: Family, model: Model) -> None:
     require_support(sample, family, model)
     if model.method == "moments":
         require_complete(sample, "the method of moments")
-    if model.has_free_threshold and (
-        sample.n_failures < 3 or has_ties(sample) or sample.is_grouped
-    ):
-        least = model.freedom + sample.is_grouped
-        if distinct_values(sample) < max(2, least):
-            kind = "occupied classes" if sample.is_grouped else "distinct failures"
-            raise NotApplicableError(f"{family.name} needs at least {max(2, least)} {kind}")
+    if not model.has_free_threshold:
+        return
+    if sample.is_interval:
+        if distinct_limits(sample) < model.freedom:
+            raise NotApplicableError(
+                f"{family.name} needs at least {model.freedom} distinct limits"
+            )
+    elif distinct_values(sample) < (least := max(2, model.freedom + sample.is_grouped)):
+        kind = "occupied classes" if sample.is_grouped else "distinct failures"
+        raise NotApplicableError(f"{family.name} needs at least {least} {kind}")
 
 
 def distinct_values(sample: Sample) -> int:
@@ -244,11 +252,24 @@ def distinct_values(sample: Sample) -> int:
 
 
 def allowing_for_rounding(fitted: Fit) -> Fit:
-    """The same fit, made to the classes of the readings if those are coarsely rounded."""
-    if fitted.method == "moments" or not is_coarse(fitted.sample):
+    """The same fit, made to the cells of the readings where that matters to tests and bounds."""
+    sample = fitted.sample
+    if fitted.method == "moments" or sample.resolution is None:
         return fitted
-    classes = as_classes(fitted.sample, distribution_of(fitted))
-    return fit(classes, fitted.family, method=fitted.method, fixed=fitted.fixed)
+    if is_coarse(sample):
+        cells = as_classes(sample, distribution_of(fitted))
+    elif (
+        fitted.method == "mle"
+        and sample.rounding
+        and (
+            least_failure(sample) <= 0
+            or rounding_shows(sample, distribution_of(fitted), by_ties=False)
+        )
+    ):
+        cells = as_intervals(sample)
+    else:
+        return fitted
+    return fit(cells, fitted.family, method=fitted.method, fixed=fitted.fixed)
 
 
 def population_of(fitted: Fit) -> Distribution:
@@ -259,6 +280,8 @@ def population_of(fitted: Fit) -> Distribution:
 
 
 def bootstrap(fitted: Fit, simulation: Simulation) -> Bootstrap:
+    if refit := fitted._refit:
+        return refit(simulation)
     fitted = allowing_for_rounding(fitted)
     source = source_like(fitted.sample, distribution_of(fitted), same_failures=False)
     refits = Bootstrap.run(distribution_of(fitted), model_of(fitted), source, simulation)

@@ -110,7 +110,7 @@ def likelihood_grid(
         raise InputError(
             f"the grid has {rows.size * columns.size:,} cells; the limit is {limits.GRID_CELLS:,}"
         )
-    failures, runouts, _ = observations
+    failures, runouts = observations.failures, observations.runouts
     work = 0.001 * rows.size * columns.size * (failures.values.size + runouts.values.size)
     flat = core.likelihood_grid(observations, rows, columns, threads_for(work, workers))
     loglik, scales = flat.reshape(2, columns.size, rows.size)
@@ -161,12 +161,12 @@ def _locations(observations: Observations, given: ArrayLike | None) -> Floats:
 
 
 def _truncated(sample: Sample, k: int | None) -> Observations:
-    if sample.is_grouped:
-        raise NotApplicableError("L_k needs the values themselves, not classes")
+    if sample.is_grouped or sample.is_interval:
+        raise NotApplicableError("L_k needs the values themselves, not classes or intervals")
     if k is None:
         return observations_of(sample)
     kept = checks.whole("k", k, 2, sample.n_failures)
-    failures, runouts, _ = one_row_each(sample)
+    failures, runouts, *_ = one_row_each(sample)
     last = failures.values[kept - 1]
     early = runouts.values < last
     rest = sample.n - kept - runouts.counts[early].sum()

@@ -16,6 +16,7 @@ from .._base.errors import InputError, NotApplicableError
 from .._base.measures import Edf
 from .._base.result import Result
 from .._base.wording import listed, table_text
+from .._data.arrays import rows_of
 from .._data.sample import Sample, as_sample, distinct_failures, observations_of, require_complete
 from .._engine.evaluation import measure_sample
 from .._engine.simulation import Seed, seed_from
@@ -145,9 +146,7 @@ def _pool(samples: Any) -> tuple[Sample, ...]:
     elif isinstance(samples, list | tuple):
         members = list(samples) if samples and hasattr(samples[0], "__len__") else [samples]
     else:
-        members = (
-            list(np.asarray(samples)) if len(getattr(samples, "shape", ())) == 2 else [samples]
-        )
+        members = list(rows_of(samples)) if len(getattr(samples, "shape", ())) == 2 else [samples]
     pool = []
     for place, member in enumerate(members):
         try:

@@ -4,8 +4,8 @@ use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use waloddi_core::{
-    Censoring, Form, Generator, Method, Model, Observations, Params, Positions, Rounding, Rows,
-    Source,
+    Censoring, Form, Generator, Intervals, Method, Model, Observations, Params, Positions,
+    Rounding, Rows, Schedules, Source,
 };
 
 pub fn unknown(name: &str) -> PyErr {
@@ -42,20 +42,36 @@ pub fn positions(name: &str) -> PyResult<Positions> {
     }
 }
 
+/// Columns that must have one length.
+fn columns<const N: usize>(spec: &Bound<'_, PyAny>, names: [&str; N]) -> PyResult<[Vec<f64>; N]> {
+    let mut columns = [const { Vec::new() }; N];
+    for (column, name) in columns.iter_mut().zip(names) {
+        *column = floats(spec, name)?;
+    }
+    if columns.iter().any(|column| column.len() != columns[0].len()) {
+        return Err(PyValueError::new_err(format!("{names:?} differ in length")));
+    }
+    Ok(columns)
+}
+
+fn rows(spec: &Bound<'_, PyAny>, name: &str) -> PyResult<Rows> {
+    let rows = spec.getattr(name)?;
+    let (values, counts) = (floats(&rows, "values")?, floats(&rows, "counts")?);
+    if counts.is_empty() || counts.len() == values.len() {
+        Ok(Rows { values, counts })
+    } else {
+        Err(PyValueError::new_err("values and counts differ in length"))
+    }
+}
+
 pub fn observations(spec: &Bound<'_, PyAny>) -> PyResult<Observations> {
-    let rows = |name| {
-        let rows = spec.getattr(name)?;
-        let (values, counts) = (floats(&rows, "values")?, floats(&rows, "counts")?);
-        if counts.is_empty() || counts.len() == values.len() {
-            Ok(Rows { values, counts })
-        } else {
-            Err(PyValueError::new_err("values and counts differ in length"))
-        }
-    };
+    let [lower, upper, counts] =
+        columns(&spec.getattr("intervals")?, ["lower", "upper", "counts"])?;
     Ok(Observations {
-        failures: rows("failures")?,
-        runouts: rows("runouts")?,
-        classes: rows("classes")?,
+        failures: rows(spec, "failures")?,
+        runouts: rows(spec, "runouts")?,
+        classes: rows(spec, "classes")?,
+        intervals: Intervals { lower, upper, counts },
     })
 }
 
@@ -76,14 +92,23 @@ pub fn model(spec: &Bound<'_, PyAny>) -> PyResult<Model> {
 }
 
 fn censoring(spec: &Bound<'_, PyAny>) -> PyResult<Censoring> {
+    let exits = || {
+        let columns = columns(spec, ["times", "shares"]);
+        columns.map(|[times, shares]| times.into_iter().zip(shares).collect())
+    };
     Ok(match spec.get_type().name()?.to_cow()?.as_ref() {
         "StopAtCount" => Censoring::Count(field(spec, "failures")?),
         "StopAtTime" => {
             Censoring::Time { time: field(spec, "time")?, failures: field(spec, "failures")? }
         }
-        "Withdrawals" => Censoring::Mixed(
-            floats(spec, "times")?.into_iter().zip(floats(spec, "shares")?).collect(),
-        ),
+        "Withdrawals" => Censoring::Mixed(exits()?),
+        "Inspections" => Censoring::Inspections(exits()?),
+        "Schedules" => {
+            let [first, last, anchor, period] =
+                columns(spec, ["first", "last", "anchor", "period"])?;
+            let (offset, once) = (field(spec, "offset")?, rows(spec, "once")?);
+            Censoring::Schedules(Schedules { offset, first, last, anchor, period, once })
+        }
         "Classes" => Censoring::Classes(floats(spec, "limits")?),
         name => return Err(unknown(name)),
     })
@@ -95,6 +120,8 @@ fn rounding(spec: &Bound<'_, PyAny>) -> PyResult<Rounding> {
         origin: field(spec, "origin")?,
         moments: field(spec, "moments")?,
         logarithm: field(spec, "logarithm")?,
+        figures: field(spec, "figures")?,
+        phase: field(spec, "phase")?,
     })
 }
 

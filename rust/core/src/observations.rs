@@ -11,7 +11,45 @@ pub struct Rows {
     pub counts: Vec<f64>,
 }
 
-/// Failures and runouts, or counts in classes.
+/// Items known only to lie above `lower` and up to `upper`, in any order. Either may be infinite.
+#[derive(Clone, Debug, Default)]
+pub struct Intervals {
+    /// What each row's items outlasted.
+    pub lower: Vec<f64>,
+    /// What they had failed by.
+    pub upper: Vec<f64>,
+    /// One count per row.
+    pub counts: Vec<f64>,
+}
+
+impl Intervals {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.counts.is_empty()
+    }
+
+    /// Triples of lower limit, upper limit and count.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (f64, f64, f64)> + '_ {
+        let limits = self.lower.iter().zip(&self.upper);
+        limits.zip(&self.counts).map(|((&lower, &upper), &count)| (lower, upper, count))
+    }
+
+    /// Adds a row, unless it has no items.
+    pub(crate) fn push(&mut self, lower: f64, upper: f64, count: f64) {
+        if count > 0.0 {
+            self.lower.push(lower);
+            self.upper.push(upper);
+            self.counts.push(count);
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.lower.clear();
+        self.upper.clear();
+        self.counts.clear();
+    }
+}
+
+/// What is known of each item: an interval. The first three fields are its common cases.
 #[derive(Clone, Debug, Default)]
 pub struct Observations {
     /// Values at which an item failed.
@@ -20,6 +58,8 @@ pub struct Observations {
     pub runouts: Rows,
     /// Upper class limits, always with counts. The first class is open below, and the last limit may be infinite.
     pub classes: Rows,
+    /// Any others.
+    pub intervals: Intervals,
 }
 
 impl Rows {
@@ -74,26 +114,42 @@ kernel! {
 impl Observations {
     /// The number of items.
     pub(crate) fn size(&self) -> f64 {
-        self.failures.total() + self.runouts.total() + self.classes.total()
+        let inspected: f64 = self.intervals.counts.iter().sum();
+        self.failures.total() + self.runouts.total() + self.classes.total() + inspected
     }
 
     pub(crate) fn is_complete(&self) -> bool {
-        self.runouts.is_empty() && self.classes.is_empty()
+        self.runouts.is_empty() && self.has_exact_failures()
     }
 
-    /// The values that some item failed at, or just below, in ascending order.
-    pub(crate) fn failure_marks(&self) -> impl Iterator<Item = f64> + '_ {
-        let classes =
-            self.classes.iter().filter(|&(limit, count)| count > 0.0 && limit.is_finite());
-        self.failures.values.iter().copied().chain(classes.map(|(limit, _)| limit))
+    /// Whether every item that failed did so at a known value.
+    pub(crate) fn has_exact_failures(&self) -> bool {
+        self.classes.is_empty() && self.intervals.is_empty()
+    }
+
+    /// The least value above `floor` that some item failed at, or just below.
+    pub(crate) fn least_failure_above(&self, floor: f64) -> Option<f64> {
+        let exact = self.failures.values.iter().copied().find(|&value| value > floor);
+        let class = self.classes.iter().find(|&(limit, count)| count > 0.0 && limit > floor);
+        let found = self.intervals.upper.iter().copied().filter(|&limit| limit > floor);
+        let least = found.chain(exact).chain(class.map(|row| row.0)).fold(f64::INFINITY, f64::min);
+        least.is_finite().then_some(least)
+    }
+
+    pub(crate) fn least_failure(&self) -> Option<f64> {
+        self.least_failure_above(f64::NEG_INFINITY)
     }
 
     /// The largest finite value of any kind.
     pub(crate) fn largest(&self) -> f64 {
-        [&self.failures, &self.runouts, &self.classes]
+        let ends = [&self.failures, &self.runouts, &self.classes]
+            .into_iter()
+            .filter_map(|rows| rows.values.iter().rev().copied().find(|value| value.is_finite()));
+        let limits = self
+            .intervals
             .iter()
-            .filter_map(|rows| rows.values.iter().rev().find(|value| value.is_finite()))
-            .fold(f64::NEG_INFINITY, |largest, &value| largest.max(value))
+            .map(|(lower, upper, _)| if upper.is_finite() { upper } else { lower });
+        ends.chain(limits).fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// Calls `visit(row, count, at_risk)` for each row of failures, with the number of items still

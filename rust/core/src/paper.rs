@@ -4,7 +4,7 @@
 //! a large offset costs no digits.
 
 use crate::simd::*;
-use crate::{Error, Model, Observations, Params, Result, Rows};
+use crate::{Error, Intervals, Model, Observations, Params, Result, Rows};
 
 /// The axis y = (x - anchor) / unit, or y = ln((x - threshold) / unit), which is 0 at the anchor.
 #[derive(Clone, Copy, Debug)]
@@ -71,6 +71,7 @@ impl Paper {
         {
             *last = f64::INFINITY;
         }
+        self.plot_intervals(&sample.intervals, floor, &mut out.intervals);
         let in_range =
             self.unit.is_normal() && (sample.largest() - self.anchor) / self.unit < 1e305;
         if in_range { Ok(()) } else { Err(Error::Numerical) }
@@ -83,6 +84,23 @@ impl Paper {
         self.plot(&rows.values[first..], &mut out.values);
         out.counts.clear();
         out.counts.extend(rows.counts.iter().skip(first));
+    }
+
+    /// A limit at or below the `floor` becomes an open end.
+    fn plot_intervals(self, intervals: &Intervals, floor: f64, out: &mut Intervals) {
+        if intervals.is_empty() {
+            return out.clear();
+        }
+        for (limits, out) in
+            [(&intervals.lower, &mut out.lower), (&intervals.upper, &mut out.upper)]
+        {
+            self.plot(limits, out);
+            for (y, &limit) in out.iter_mut().zip(limits) {
+                let open = if limit > floor { f64::INFINITY } else { f64::NEG_INFINITY };
+                *y = if limit > floor && limit < f64::INFINITY { *y } else { open };
+            }
+        }
+        out.counts.clone_from(&intervals.counts);
     }
 
     pub fn known(self, model: &Model) -> Known {

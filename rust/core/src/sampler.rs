@@ -1,4 +1,5 @@
-//! Draws sorted samples the way the observed one came about: censored, rounded or grouped.
+//! Draws sorted samples the way the observed one came about: censored, rounded, grouped or
+//! inspected.
 //!
 //! Sums of exponential spacings give the cumulative hazards in order, so nothing is sorted.
 
@@ -6,7 +7,10 @@ use rand_distr::{Binomial, Distribution};
 
 use crate::random::Stream;
 use crate::simd::*;
-use crate::{Error, Form, Generator, Observations, Params, Result, Rows, Runtime};
+use crate::{
+    Error, Form, Generator, Intervals, Observations, Params, Result, Rounding, Rows, Runtime,
+    Schedules,
+};
 
 /// How a test came to leave some items unbroken.
 #[derive(Clone, Debug)]
@@ -24,20 +28,11 @@ pub enum Censoring {
     Mixed(Vec<(f64, f64)>),
     /// Only the counts between these upper class limits are seen.
     Classes(Vec<f64>),
-}
-
-/// Readings taken to the nearest point of the grid origin + k·step.
-#[derive(Clone, Copy, Debug)]
-pub struct Rounding {
-    /// The resolution.
-    pub step: f64,
-    /// Any point of the grid.
-    pub origin: f64,
-    /// The mean and the deviation that each replicate is given before it is rounded, which keeps
-    /// the grid as coarse, relative to the replicate, as it is for the observed sample.
-    pub moments: Option<(f64, f64)>,
-    /// (shift, base), if the values are logarithms to that base of rounded readings less the shift.
-    pub logarithm: Option<(f64, f64)>,
+    /// All items are inspected at the ascending times, after each of which the given share of
+    /// the sound ones is withdrawn.
+    Inspections(Vec<(f64, f64)>),
+    /// Each item is inspected at times of its own.
+    Schedules(Schedules),
 }
 
 /// A population and the way that samples of it are observed.
@@ -71,7 +66,10 @@ impl<'a> Sampler<'a> {
         let (times, failures, at_risk) = match source.censoring {
             Censoring::Count(failures) => (vec![], failures, source.size),
             Censoring::Time { time, failures } => (vec![time], failures, failures as u64),
-            Censoring::Mixed(ref exits) => (exits.iter().map(|exit| exit.0).collect(), 0, 0),
+            Censoring::Mixed(ref exits) | Censoring::Inspections(ref exits) => {
+                (exits.iter().map(|exit| exit.0).collect(), 0, 0)
+            }
+            Censoring::Schedules(ref schedules) => (schedules.once.values.clone(), 0, 0),
             Censoring::Classes(ref limits) => (limits.clone(), 0, 0),
         };
         if failures as u64 > source.size {
@@ -93,6 +91,10 @@ impl<'a> Sampler<'a> {
         let values = &mut sample.failures.values;
         match &source.censoring {
             Censoring::Classes(limits) => return self.classes(limits, stream, &mut sample.classes),
+            Censoring::Inspections(exits) => {
+                return self.inspect(exits, stream, &mut sample.intervals);
+            }
+            Censoring::Schedules(schedules) => return self.follow(schedules, stream, sample),
             Censoring::Mixed(exits) => self.withdraw(exits, stream, values, &mut sample.runouts),
             Censoring::Count(_) => self.ordered_hazards(stream, values),
             Censoring::Time { .. } => {
@@ -102,10 +104,7 @@ impl<'a> Sampler<'a> {
         }
         source.form.quantiles_of_hazards(values);
         source.params.apply(source.logarithmic, values);
-        if let Some(rounding) = source.rounding {
-            rounding
-                .apply(&mut sample.failures, source.logarithmic.then_some(source.params.origin));
-        }
+        self.round(&mut sample.failures);
         let values = &mut sample.failures.values;
         let unbroken = (source.size - values.len() as u64) as f64;
         match (&source.censoring, values.last()) {
@@ -172,12 +171,64 @@ impl<'a> Sampler<'a> {
         classes.clear();
         let (mut left, mut below) = (self.source.size, 0.0);
         for (&limit, &hazard) in limits.iter().zip(&self.hazards).filter(|x| x.0.is_finite()) {
-            let share = (-(below - hazard).exp_m1()).clamp(0.0, 1.0);
-            let count = Binomial::new(left, share).map_or(0, |binomial| binomial.sample(stream));
+            let count = failing(left, hazard - below, stream);
             classes.push(limit, count as f64);
             (left, below) = (left - count, hazard);
         }
         classes.push(f64::INFINITY, left as f64);
+    }
+
+    fn inspect(&self, exits: &[(f64, f64)], stream: &mut Stream, found: &mut Intervals) {
+        found.clear();
+        let (mut sound, mut before, mut below) = (self.source.size, f64::NEG_INFINITY, 0.0);
+        for (&(time, share), &hazard) in exits.iter().zip(&self.hazards) {
+            let failed = failing(sound, hazard - below, stream);
+            sound -= failed;
+            let leaving = ((sound as f64 * share + stream.uniform()) as u64).min(sound);
+            found.push(before, time, failed as f64);
+            found.push(time, f64::INFINITY, leaving as f64);
+            (sound, before, below) = (sound - leaving, time, hazard);
+        }
+        found.push(before, f64::INFINITY, sound as f64);
+    }
+
+    fn follow(&self, schedules: &Schedules, stream: &mut Stream, sample: &mut Observations) {
+        let lives = &mut sample.failures.values;
+        lives.resize(schedules.first.len(), 0.0);
+        self.source.fill_independent(stream, lives);
+        schedules.inspect(lives, &mut sample.intervals);
+        self.round(&mut sample.failures);
+        for ((time, count), &hazard) in schedules.once.iter().zip(&self.hazards) {
+            let failed = failing(count as u64, hazard, stream) as f64;
+            sample.intervals.push(f64::NEG_INFINITY, time, failed);
+            sample.intervals.push(time, f64::INFINITY, count - failed);
+        }
+    }
+
+    fn round(&self, failures: &mut Rows) {
+        let Source { rounding, logarithmic, params, .. } = *self.source;
+        if let Some(rounding) = rounding {
+            rounding.apply(failures, logarithmic.then_some(params.origin));
+        }
+    }
+}
+
+/// How many of the `items` fail while they gather this much hazard.
+fn failing(items: u64, hazard: f64, stream: &mut Stream) -> u64 {
+    let share = (-(-hazard).exp_m1()).clamp(0.0, 1.0);
+    if items == 1 {
+        return u64::from(stream.uniform() < share);
+    }
+    Binomial::new(items, share).map_or(0, |binomial| binomial.sample(stream))
+}
+
+impl Source {
+    fn fill_independent(&self, stream: &mut Stream, values: &mut [f64]) {
+        stream.fill(values);
+        ln_in_place(values);
+        values.iter_mut().for_each(|log_uniform| *log_uniform = -*log_uniform);
+        self.form.quantiles_of_hazards(values);
+        self.params.apply(self.logarithmic, values);
     }
 }
 
@@ -201,45 +252,6 @@ kernel! {
     }
 }
 
-impl Rounding {
-    fn apply(self, failures: &mut Rows, threshold: Option<f64>) {
-        let values = &mut failures.values;
-        let Some((shift, base)) = self.logarithm else {
-            return self.round(failures, threshold);
-        };
-        let reading = Params { origin: shift, scale: 1.0, spread: base.ln() };
-        reading.apply(true, values);
-        self.round(failures, Some(threshold.map_or(shift, |least| shift + base.powf(least))));
-        failures.values.iter_mut().for_each(|x| *x = reading.standardise(true, *x));
-    }
-
-    fn round(self, failures: &mut Rows, threshold: Option<f64>) {
-        // In steps from the origin, so that extreme units cannot overflow the variance.
-        failures.values.iter_mut().for_each(|x| *x = (*x - self.origin) / self.step);
-        if let Some((mean, deviation)) = self.moments {
-            let (own_mean, own_variance) = failures.mean_and_variance();
-            let stretch = deviation / self.step / own_variance.sqrt();
-            let mean = (mean - self.origin) / self.step;
-            failures.values.iter_mut().for_each(|x| *x = mean + (*x - own_mean) * stretch);
-        }
-        snap(&mut failures.values, self.origin, self.step);
-        // No reading can be at the threshold, so these go to the middle of what their class leaves.
-        // Set moments have moved the threshold, and serve statistics that do not need it.
-        if let Some(threshold) = threshold.filter(|_| self.moments.is_none()) {
-            let impossible = |x: &&mut f64| **x <= threshold + 1e-9 * self.step;
-            for x in failures.values.iter_mut().take_while(impossible) {
-                *x = threshold + (0.5 * (*x - threshold) + 0.25 * self.step).max(1e-9 * self.step);
-            }
-        }
-    }
-}
-
-kernel! {
-    fn snap(simd, steps: &mut [f64], origin: f64, step: f64) {
-        map(simd, steps, #[inline(always)] |steps| steps.round_ties_even() * step + origin);
-    }
-}
-
 /// Fills `out` with independent values from the population of `source`, by inversion or, for a
 /// normal form, by the `polar` method.
 pub fn random_sample(
@@ -253,13 +265,10 @@ pub fn random_sample(
         let mut stream = Stream::new(generator, seed, block);
         if polar {
             stream.fill_polar(values);
+            source.params.apply(source.logarithmic, values);
         } else {
-            stream.fill(values);
-            ln_in_place(values);
-            values.iter_mut().for_each(|log_uniform| *log_uniform = -*log_uniform);
-            source.form.quantiles_of_hazards(values);
+            source.fill_independent(&mut stream, values);
         }
-        source.params.apply(source.logarithmic, values);
     };
     runtime.share((0..).zip(out.chunks_mut(8192)), || (), fill)
 }

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..._base.wording import printable
+from ..._base.wording import without_controls
 from ..._data.sample import Sample
 from ..._families.catalogue import FAMILIES
 
@@ -32,5 +32,5 @@ def on_axes(ax: Axes | None, draw: Callable[..., None], *arguments: Any) -> Axes
 
 def label_values(ax: Axes, sample: Sample) -> None:
     """Names the x axis after the sample, whose name must never be read as TeX."""
-    name = printable(sample.name or "value")[:80]
+    name = without_controls(sample.name or "value")[:80]
     ax.set_xlabel(name, parse_math=False, usetex=False)

@@ -1,21 +1,22 @@
-//! The likelihood of any form with failures, runouts and classes, and Newton's method on it.
+//! The likelihood of any form with failures, runouts, classes and intervals, and Newton's method on it.
 //!
 //! A step replaces z by (1 + stretch)·z - shift. The log-likelihood is concave in these two, so
 //! its only maximum is found from any start.
 
+use super::identifiable::has_maximum;
 use crate::form::{Density, Tails};
 use crate::paper::{Known, Line};
 use crate::simd::*;
-use crate::{Error, Form, Observations, Result};
+use crate::{Error, Form, Intervals, Observations, Result};
 
 const FAR_OUT: f64 = 1e9;
 
 /// The log-likelihood on paper with its gradient and minus its Hessian, in (shift, stretch).
 #[derive(Clone, Copy, Default)]
-pub(super) struct Terms {
+pub(crate) struct Terms {
     pub value: f64,
-    gradient: [f64; 2],
-    hessian: [f64; 3],
+    pub gradient: [f64; 2],
+    pub hessian: [f64; 3],
 }
 
 /// Running sums of the value, the gradient and the Hessian.
@@ -61,7 +62,7 @@ impl Terms {
 }
 
 #[derive(Default)]
-pub(super) struct Likelihood {
+pub(crate) struct Likelihood {
     z: Vec<f64>,
     tails: Tails,
     density: Density,
@@ -70,7 +71,8 @@ pub(super) struct Likelihood {
     pub failure_pulls: Vec<f64>,
     pub runout_pulls: Vec<f64>,
     pub limit_pulls: Vec<f64>,
-    lower_pulls: Vec<f64>,
+    /// The same for all items at the lower and at the upper limit of each interval.
+    pub interval_pulls: [Vec<f64>; 2],
 }
 
 impl Likelihood {
@@ -88,19 +90,34 @@ impl Likelihood {
             self.evaluate(form);
             add_runouts(self, &sample.runouts.counts, &mut terms);
         }
-        self.limit_pulls.resize(sample.classes.values.len(), 0.0);
+        self.limit_pulls.clear();
         if !sample.classes.is_empty() {
             line.standardise(&sample.classes.values, &mut self.z);
-            // The open ends become limits so far out that they carry nothing.
-            self.z.insert(0, -FAR_OUT);
-            self.z.iter_mut().for_each(|z| *z = z.min(FAR_OUT));
-            self.evaluate(form);
-            self.lower_pulls.resize(self.limit_pulls.len(), 0.0);
-            add_classes(self, &sample.classes.counts, &mut terms);
-            self.limit_pulls.iter_mut().zip(&self.lower_pulls[1..]).for_each(|(a, b)| *a += b);
-            self.limit_pulls.truncate(sample.classes.values.partition_point(|y| y.is_finite()));
+            self.z.insert(0, f64::NEG_INFINITY);
+            self.add_between(form, 1, &sample.classes.counts, &mut terms);
+            let [lower, upper] = &self.interval_pulls;
+            let finite = sample.classes.values.partition_point(|y| y.is_finite());
+            let pull = |row: usize| upper[row] + lower.get(row + 1).unwrap_or(&0.0);
+            self.limit_pulls.extend((0..finite).map(pull));
+        }
+        self.interval_pulls.iter_mut().for_each(Vec::clear);
+        if !sample.intervals.is_empty() {
+            let Intervals { lower, upper, counts } = &sample.intervals;
+            line.standardise(lower, &mut self.z);
+            let rate = line.spread.recip();
+            self.z.extend(upper.iter().map(|y| (y - line.centre) * rate));
+            self.add_between(form, counts.len(), counts, &mut terms);
         }
         terms
+    }
+
+    /// Adds the items that lie between the points k and k + `offset` of `z`.
+    fn add_between(&mut self, form: Form, offset: usize, counts: &[f64], terms: &mut Terms) {
+        // The open ends become limits so far out that they carry nothing.
+        self.z.iter_mut().for_each(|z| *z = z.clamp(-FAR_OUT, FAR_OUT));
+        self.evaluate(form);
+        self.interval_pulls.iter_mut().for_each(|pulls| pulls.resize(counts.len(), 0.0));
+        add_intervals(self, offset, counts, terms);
     }
 
     fn evaluate(&mut self, form: Form) {
@@ -115,7 +132,7 @@ impl Likelihood {
         known: Known,
         guess: Option<Line>,
     ) -> Result<Line> {
-        if known.is_nothing() && fits_a_point(sample) {
+        if !has_maximum(sample, known) {
             return Err(Error::NoMaximum);
         }
         let from_guess = guess.and_then(|guess| self.climb(form, sample, known, guess).ok());
@@ -156,25 +173,17 @@ impl Likelihood {
     }
 }
 
-/// Whether a distribution squeezed to one point explains the sample best, so that the spread
-/// has no estimate.
-fn fits_a_point(sample: &Observations) -> bool {
-    if let Some(&least) = sample.failures.values.first() {
-        return least == sample.largest();
-    }
-    let counts = &sample.classes.counts;
-    let occupied = |count: &f64| *count > 0.0;
-    let span = counts.iter().position(occupied).zip(counts.iter().rposition(occupied));
-    span.is_none_or(|(first, last)| last - first < 2)
-}
-
 /// A line through the bulk of the sample that leaves no value far out in a tail.
-pub(super) fn rough_line(sample: &Observations) -> Line {
+pub(crate) fn rough_line(sample: &Observations) -> Line {
     let rows = if sample.classes.is_empty() { &sample.failures } else { &sample.classes };
-    let least = sample.failure_marks().next().unwrap_or(0.0);
+    let least = sample.least_failure().unwrap_or(0.0);
     let largest = sample.largest();
     let (mut total, mut sum, mut squares) = (0.0, 0.0, 0.0);
-    for (y, count) in rows.iter().chain(sample.runouts.iter()) {
+    let middles = sample.intervals.iter().map(|(lower, upper, count)| {
+        let middle = 0.5 * (lower.max(least) + upper);
+        (if middle.is_finite() { middle } else { lower }, count)
+    });
+    for (y, count) in rows.iter().chain(sample.runouts.iter()).chain(middles) {
         let y = y.clamp(least, largest) - least;
         (total, sum, squares) = (total + count, sum + count * y, squares + count * y * y);
     }
@@ -212,19 +221,19 @@ kernel! {
 }
 
 kernel! {
-    /// Class k lies between points k and k + 1.
-    fn add_classes(simd, at: &mut Likelihood, counts: &[f64], terms: &mut Terms) {
+    fn add_intervals(simd, at: &mut Likelihood, offset: usize, counts: &[f64], terms: &mut Terms) {
         let (mut sums, zero) = (Sums::new(simd), Lanes::splat(simd, 0.0));
         let Tails { cdf, log_cdf, log_sf } = &at.tails;
-        for window in windows(simd, at.z.len() - 1) {
+        for window in windows(simd, counts.len()) {
             // The difference is taken in the nearer tail.
             let low = window.load(cdf).simd_lt(0.5);
-            let large = low.select(window.load(&log_cdf[1..]), window.load(log_sf));
-            let small = low.select(window.load(log_cdf), window.load(&log_sf[1..]));
+            let large = low.select(window.load(&log_cdf[offset..]), window.load(log_sf));
+            let small = low.select(window.load(log_cdf), window.load(&log_sf[offset..]));
             let log_probability = large + ln(-exp_m1(small - large));
             let count = window.load(counts);
             let (mut net, mut moment) = (zero, zero);
-            for (end, sign, out) in [(0, 1.0, &mut at.lower_pulls), (1, -1.0, &mut at.limit_pulls)] {
+            let [lower_pulls, upper_pulls] = &mut at.interval_pulls;
+            for (end, sign, out) in [(0, 1.0, lower_pulls), (offset, -1.0, upper_pulls)] {
                 let ratio = exp(window.load(&at.density.log_pdf[end..]) - log_probability) * sign;
                 let (z, ratio) = (window.load(&at.z[end..]), count.simd_gt(0.0).select(ratio, zero));
                 window.store(ratio * count, out);

@@ -1,12 +1,13 @@
 //! Parameter estimation.
 
 mod extreme_value;
+mod identifiable;
 mod likelihood;
 mod regression;
 mod threshold;
 
 pub(crate) use extreme_value::{ShapeEquation, ShapeStep, add_weighted_powers, extreme_value_line};
-use likelihood::Likelihood;
+pub(crate) use likelihood::{Likelihood, Terms, rough_line};
 
 use crate::form::Shortcut;
 use crate::paper::{Known, Line, Paper};
@@ -48,6 +49,9 @@ impl Fitter {
         let known = paper.known(model);
         let in_own_units = model.exponential && known.centre.is_none();
         let line = match model.method {
+            Method::Ranks(_) if !sample.intervals.is_empty() => {
+                return Err(Error::Invalid("values in overlapping intervals have no ranks"));
+            }
             Method::Ranks(positions) if in_own_units => {
                 self.points.update(sample, &[], model.form, positions)?;
                 regression::through_origin(&self.points, paper)
@@ -59,7 +63,7 @@ impl Fitter {
             Method::Moments if !sample.is_complete() => {
                 return Err(Error::Invalid("moments need a complete sample"));
             }
-            _ if in_own_units && sample.classes.is_empty() => {
+            _ if in_own_units && sample.has_exact_failures() => {
                 let mean_life = time_on_test(sample, paper.unit) / sample.failures.total();
                 Line { centre: mean_life.ln(), spread: 1.0 }
             }
@@ -74,7 +78,7 @@ impl Fitter {
 
     /// The log-likelihood, in the data's own units, of the sample that was just fitted.
     pub fn log_likelihood(&mut self, model: &Model, sample: &Observations, fit: Fit) -> f64 {
-        if model.exponential && sample.classes.is_empty() {
+        if model.exponential && sample.has_exact_failures() {
             let scale = fit.paper.params(fit.line).scale;
             return -sample.failures.total() * scale.ln() - time_on_test(sample, scale);
         }
@@ -86,18 +90,19 @@ impl Fitter {
     }
 
     fn plot(&mut self, model: &Model, sample: &Observations) -> Result<Paper> {
-        let least = sample.failure_marks().next().ok_or(Error::TooFewValues)?;
+        let least = sample.least_failure().ok_or(Error::TooFewValues)?;
         let Some(threshold) = model.origin.filter(|_| model.logarithmic) else {
-            let range = sample.largest() - least;
+            let lowest = sample.intervals.lower.iter().copied().filter(|limit| limit.is_finite());
+            let range = sample.largest() - lowest.fold(least, f64::min);
             let unit = if range > 0.0 { range } else { least.abs().max(f64::MIN_POSITIVE) };
             let paper = Paper::linear(least, unit);
             return paper.plot_sample(sample, &mut self.plotted).map(|()| paper);
         };
-        let zeros_allowed = model.exponential && sample.classes.is_empty();
+        let zeros_allowed = model.exponential && sample.has_exact_failures();
         if least < threshold || (least == threshold && !zeros_allowed) {
             return Err(Error::OutsideSupport);
         }
-        let anchor = sample.failure_marks().find(|&value| value > threshold);
+        let anchor = sample.least_failure_above(threshold);
         let paper = Paper::logarithmic(anchor.unwrap_or(sample.largest()), threshold);
         paper.plot_sample(sample, &mut self.plotted)?;
         // A zero is a rounded reading. It stands at a quarter of the least positive one, the
@@ -112,7 +117,8 @@ impl Fitter {
     /// Maximum likelihood on the plotted sample, from `guess` if there is one.
     fn most_likely_line(&mut self, form: Form, known: Known, guess: Option<Line>) -> Result<Line> {
         let sample = &self.plotted;
-        let has_equation = |sign| sample.is_complete() || (sign > 0.0 && sample.classes.is_empty());
+        let has_equation =
+            |sign| sample.is_complete() || (sign > 0.0 && sample.has_exact_failures());
         match form.shortcut() {
             Some(Shortcut::Moments) if sample.is_complete() && known.is_nothing() => {
                 let (centre, variance) = sample.failures.mean_and_variance();

@@ -3,8 +3,7 @@
 //! The likelihood itself is unbounded at the least failure, so the search follows the profile's
 //! slope, over the logarithm of the threshold's distance below that failure.
 
-use super::likelihood::rough_line;
-use super::{Fit, Fitter, Route};
+use super::{Fit, Fitter, Route, rough_line};
 use crate::form::Shortcut;
 use crate::paper::{Line, Paper};
 use crate::simd::*;
@@ -30,7 +29,7 @@ pub(super) fn fit(
     }
     let remote = profile.remote();
     if profile.slope(remote)? > 0.0 {
-        if !sample.classes.is_empty() {
+        if !sample.has_exact_failures() {
             return Err(Error::NoMaximum);
         }
         let spacings = spacings(sample);
@@ -57,7 +56,7 @@ fn spacings(sample: &Observations) -> Observations {
         let carried = if joins { classes.values.pop().and(classes.counts.pop()) } else { None };
         classes.push(value, count + carried.unwrap_or(0.0));
     }
-    Observations { failures: Rows::default(), runouts: sample.runouts.clone(), classes }
+    Observations { runouts: sample.runouts.clone(), classes, ..Observations::default() }
 }
 
 struct Profile<'a> {
@@ -79,8 +78,8 @@ impl<'a> Profile<'a> {
         sample: &'a Observations,
         runtime: &'a Runtime,
     ) -> Result<Self> {
-        let least = sample.failure_marks().next().ok_or(Error::TooFewValues)?;
-        let second = sample.failure_marks().find(|&x| x > least).ok_or(Error::TooFewValues)?;
+        let least = sample.least_failure().ok_or(Error::TooFewValues)?;
+        let second = sample.least_failure_above(least).ok_or(Error::TooFewValues)?;
         let (first_gap, range) = (second - least, sample.largest() - least);
         Ok(Profile { fitter, model, sample, runtime, least, first_gap, range, last: None })
     }
@@ -122,37 +121,29 @@ impl<'a> Profile<'a> {
         // them out keeps the slope accurate when the threshold is remote.
         let cancel = paper.known(self.model).is_nothing();
         let rate = line.spread.recip();
-        let (failures, runouts) = (&plotted.failures, &plotted.runouts);
-        let slope = slope_terms(
-            &failures.values,
-            &failures.counts,
-            &likelihood.failure_pulls,
-            rate,
-            1.0,
-            cancel,
-        ) + slope_terms(
-            &runouts.values,
-            &runouts.counts,
-            &likelihood.runout_pulls,
-            rate,
-            0.0,
-            cancel,
-        ) + slope_terms(
-            &plotted.classes.values,
-            &[],
-            &likelihood.limit_pulls,
-            rate,
-            0.0,
-            cancel,
-        );
+        let Observations { failures, runouts, classes, intervals } = &*plotted;
+        let parts: [(&[f64], &[f64], &[f64], f64); 5] = [
+            (&failures.values, &failures.counts, &likelihood.failure_pulls, 1.0),
+            (&runouts.values, &runouts.counts, &likelihood.runout_pulls, 0.0),
+            (&classes.values, &[], &likelihood.limit_pulls, 0.0),
+            (&intervals.lower, &[], &likelihood.interval_pulls[0], 0.0),
+            (&intervals.upper, &[], &likelihood.interval_pulls[1], 0.0),
+        ];
+        let slope: f64 = parts
+            .iter()
+            .filter(|part| !part.2.is_empty())
+            .map(|&(y, counts, pulls, jacobian)| {
+                slope_terms(y, counts, pulls, rate, jacobian, cancel)
+            })
+            .sum();
         Ok(slope * (1.0 + depth.exp()))
     }
 
     /// Whether nearer thresholds can hold no further maximum. With failures, the profile of a
     /// Weibull of free scale only rises once its shape is below 1;
-    /// with classes, it falls to zero after its maximum.
+    /// with classes or intervals, it falls to zero after its maximum.
     fn is_past_hope(&self, slopes: &[(f64, f64)]) -> bool {
-        if !self.sample.classes.is_empty() {
+        if !self.sample.has_exact_failures() {
             let falling = slopes.last().is_some_and(|last| last.1 < 0.0);
             return falling && slopes.iter().any(|point| point.1 > 0.0);
         }
@@ -214,6 +205,8 @@ kernel! {
         let mut sum = Lanes::splat(simd, 0.0);
         for window in windows(simd, pulls.len()) {
             let (y, pull) = (window.load(y), window.load(pulls) * rate);
+            // An open end does not move with the threshold.
+            let y = y.abs().simd_lt(f64::INFINITY).select(y, Lanes::splat(simd, 0.0));
             let shrink = exp_m1(-y);
             let rest = if cancel { pull * y } else { pull + jacobian };
             sum += window.weigh((pull + jacobian) * shrink + rest, counts);

@@ -1,5 +1,8 @@
 //! Kolmogorov-Smirnov D, Cramér-von Mises W² and Anderson-Darling A².
 
+use std::f64::consts::FRAC_PI_2;
+use std::sync::LazyLock;
+
 use crate::form::Tails;
 use crate::paper::Line;
 use crate::simd::*;
@@ -64,6 +67,26 @@ impl EdfScratch {
         let [ks, cvm, ad] = about_kaplan_meier(&self.failures_alone, &self.tails);
         // Scaled like this, D does not depend on how many of the items happened to fail.
         [ks * (failures.total() / sample.size()).sqrt(), cvm, ad]
+    }
+
+    /// D, W² and A² of values that lie in intervals. Each item is spread over its interval as the
+    /// fit would spread it, so that under a true model the items' sum is uniform on average,
+    /// whatever the inspections were. The gaps are taken on a grid that is finest in the tails.
+    pub fn in_intervals(&mut self, form: Form, sample: &Observations, line: Line) -> [f64; 3] {
+        let Observations { failures, runouts, intervals, .. } = sample;
+        let (exact, outlasted) = (&failures.values, &runouts.values);
+        let open = std::iter::repeat_n(&f64::INFINITY, outlasted.len());
+        let lower = exact.iter().chain(outlasted).chain(&intervals.lower);
+        let upper = exact.iter().chain(open).chain(&intervals.upper);
+        let (largest, rate) = (sample.largest(), line.spread.recip());
+        self.z.clear();
+        let limits = lower.chain(upper).chain([&largest]);
+        self.z.extend(limits.map(|y| ((y - line.centre) * rate).clamp(-1e9, 1e9)));
+        form.tails(&self.z, &mut self.tails);
+        self.z.clear();
+        self.z.extend(failures.iter().chain(runouts.iter()).map(|(_, count)| count));
+        self.z.extend(&intervals.counts);
+        on_grid(&self.tails.cdf, &self.z, sample.size())
     }
 
     /// The fitted distribution function at the last sample's failures or class limits.
@@ -140,4 +163,44 @@ fn at_class_limits(sample: &Observations, tails: &Tails) -> [f64; 3] {
         ad += square * (-tails.log_cdf[row] - tails.log_sf[row]).min(600.0).exp();
     }
     [ks, size * cvm, size * ad]
+}
+
+const GRID_POINTS: usize = 4 * LANES;
+
+/// The grid's points as shares of its reach, and their weights in an integral over it.
+pub(crate) static INTERVAL_GRID: LazyLock<[[f64; GRID_POINTS]; 2]> = LazyLock::new(|| {
+    let step = FRAC_PI_2 / GRID_POINTS as f64;
+    let angles: [f64; GRID_POINTS] = std::array::from_fn(|k| (k as f64 + 0.5) * step);
+    [
+        angles.map(|angle| libm::sin(angle).powi(2)),
+        angles.map(|angle| libm::sin(2.0 * angle) * step),
+    ]
+});
+
+kernel! {
+    /// `cdf` holds F at the lower limits, at the upper ones, and at the last inspection of all.
+    fn on_grid(simd, cdf: &[f64], counts: &[f64], size: f64) -> [f64; 3] {
+        let (lower, upper) = cdf.split_at(counts.len());
+        let reach = upper[counts.len()];
+        let [mut widest, mut squares, mut weighted] = [Lanes::splat(simd, 0.0); 3];
+        let [points, weights] = &*INTERVAL_GRID;
+        let levels = [0, 1, 2, 3].map(#[inline(always)] |part| {
+            Lanes::from_slice(simd, &points[part * LANES..][..LANES]) * reach
+        });
+        let mut below = [widest; 4];
+        for ((&lower, &upper), &count) in lower.iter().zip(upper).zip(counts) {
+            let slope = (upper - lower).max(1e-300).recip();
+            for (below, &level) in below.iter_mut().zip(&levels) {
+                *below = ((level - lower) * slope).max(0.0).min(1.0).mul_add(count, *below);
+            }
+        }
+        for ((below, level), weight) in below.into_iter().zip(levels).zip(weights.chunks(LANES)) {
+            let gap = below / size - level;
+            let square = gap * gap * Lanes::from_slice(simd, weight) * (reach * size);
+            widest = widest.max(gap.abs());
+            squares += square;
+            weighted += square / (level - level * level);
+        }
+        [widest.reduce_max(), squares.reduce_sum(), weighted.reduce_sum()]
+    }
 }

@@ -1,0 +1,194 @@
+"""A sample's rows as they were recorded, and what follows from them for the core."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from .._base import checks
+from .._base.core_inputs import Floats, Intervals, Observations, Rounding, Rows
+from .._base.errors import InputError
+from .arrays import Layout, Mask, aligned, counts_of, layout_of
+from .grid import cell_limits, cell_middles, figure_steps
+from .resolution import detect_figures, detect_resolution, figures_shown, least_step
+from .schedules import as_classes_if_shared
+
+Auto: TypeAlias = Literal["auto"]
+
+_NOISE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    # A failure's reading or upper limit, or what a runout outlasted; in the order given.
+    values: Floats
+    censored: Mask | None = None
+    counts: Floats | None = None
+    # The lower limits, if any failure is known only to lie in an interval.
+    lower: Floats | None = None
+    # Whether the values are the upper limits of classes.
+    grouped: bool = False
+    # What the user said of the rounding.
+    resolution: float | Auto | None = None
+    figures: int | Auto | None = None
+    direction: str | None = None
+    layout: Layout | None = None
+    # One of several pooled samples, which may be too small or too uniform to stand alone.
+    is_level: bool = False
+
+    @property
+    def flags(self) -> Mask:
+        return np.zeros(self.values.size, dtype=bool) if self.censored is None else self.censored
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones(self.values.size) if self.counts is None else self.counts
+
+    @cached_property
+    def readings(self) -> Observations:
+        """The rows in order, with rounded values as they were written."""
+        if self.grouped:
+            return Observations(classes=Rows(self.values, self.weights))
+        if self.censored is None and self.counts is None:
+            return Observations(Rows(np.sort(self.values)))
+        values, counts, ran_out = self.values, self.weights, self.flags
+        exact = ~ran_out if self.lower is None else ~ran_out & (self.lower == values)
+        failures = Rows(np.sort(values[exact & (counts > 0)]))
+        if (
+            self.counts is not None
+            and not ((rows := merged(values[exact], counts[exact])).counts == 1).all()
+        ):
+            failures = rows
+        runouts = merged(values[ran_out], counts[ran_out])
+        if self.lower is None:
+            return Observations(failures, runouts)
+        between = ~exact & ~ran_out
+        found = merged_intervals(self.lower[between], values[between], counts[between])
+        return as_classes_if_shared(Observations(failures, runouts, intervals=found))
+
+    @cached_property
+    def observations(self) -> Observations:
+        """The same, with each rounded value at the middle of its cell."""
+        if self.direction not in ("up", "down") or self.grid is None:
+            return self.readings
+        values, counts = self.readings.failures
+        return self.readings._replace(
+            failures=Rows(cell_middles(self.grid, values, self.direction), counts)
+        )
+
+    @cached_property
+    def distinct(self) -> Rows:
+        failures = self.observations.failures
+        return merged(failures.values, failures.weights())
+
+    @cached_property
+    def has_ties(self) -> bool:
+        values, counts = self.readings.failures
+        return bool(counts.size or (values[1:] == values[:-1]).any())
+
+    @cached_property
+    def grid(self) -> Rounding | None:
+        """How the failures were rounded, as stated or as found."""
+        failures = self.readings.failures
+        if not failures.values.size:
+            return None
+        looks_for_step = self.resolution == "auto" and (self.has_ties or self.direction is not None)
+        if (
+            not looks_for_step
+            and not isinstance(self.resolution, float)
+            and not self._may_have_figures
+        ):
+            return None
+        values, counts = merged(failures.values, failures.weights())
+        figures = detect_figures(values, counts) if self._finds_figures else self.figures
+        if isinstance(figures, int):
+            return Rounding(
+                self._finest_step(values, figures),
+                0.0,
+                figures=figures,
+                phase=0.5 * (self.direction in ("up", "down")),
+            )
+        step = (
+            detect_resolution(values, counts, self.readings.runouts.values)
+            if looks_for_step
+            else self.resolution
+        )
+        if not isinstance(step, float):
+            return None
+        commonest = cell_middles(Rounding(step, 0.0), values[[counts.argmax()]], self.direction)
+        return Rounding(step, float(commonest[0]))
+
+    @property
+    def _finds_figures(self) -> bool:
+        return self.figures == self.resolution == "auto"
+
+    @property
+    def _may_have_figures(self) -> bool:
+        if not self._finds_figures:
+            return isinstance(self.figures, int)
+        return figures_shown(self.readings.failures.values[:20]) is not None
+
+    def _finest_step(self, values: Floats, figures: int) -> float:
+        """Readings to three figures, say, may also never go below whole numbers."""
+        if isinstance(self.resolution, float):
+            return self.resolution
+        finest = float(figure_steps(values[values != 0], figures).min(initial=np.inf))
+        written = least_step(values)
+        return written if written > 1.5 * finest or (values == 0).any() else finest / 1000
+
+
+def row_limits(record: Record) -> tuple[Floats, Floats]:
+    """The interval of each row. A rounded reading stands for its cell."""
+    values = record.values
+    if record.grouped:
+        return np.append(-np.inf, values[:-1]), values.copy()
+    lower, upper = values if record.lower is None else record.lower, values
+    if record.grid:
+        cells = cell_limits(record.grid, cell_middles(record.grid, values, record.direction))
+        read = (lower == upper) & ~record.flags
+        lower, upper = np.where(read, cells[0], lower), np.where(read, cells[1], upper)
+    return lower.copy(), np.where(record.flags, np.inf, upper)
+
+
+def merged(values: Floats, counts: Floats) -> Rows:
+    if (counts == 1).all():
+        distinct, repeats = np.unique(values, return_counts=True)
+        return Rows(distinct, repeats.astype(float))
+    distinct, places = np.unique(values[counts > 0], return_inverse=True)
+    return Rows(distinct, np.bincount(places, counts[counts > 0]).astype(float))
+
+
+def merged_intervals(lower: Floats, upper: Floats, counts: Floats) -> Intervals:
+    """The distinct intervals, in the order of their upper limits."""
+    pairs = np.column_stack([upper, lower])[counts > 0]
+    distinct, places = np.unique(pairs, axis=0, return_inverse=True)
+    totals = np.bincount(places.ravel(), counts[counts > 0]).astype(float)
+    return Intervals(distinct[:, 1].copy(), distinct[:, 0].copy(), totals)
+
+
+def interval_record(lower: Any, upper: Any, counts: Any) -> Record:
+    """Checks limits that a user gave."""
+    low = checks.floats("lower", lower)
+    layout = layout_of(lower, low.size)
+    high = checks.floats("upper", aligned("upper", upper, layout))
+    for name, ends in (("lower", low), ("upper", high)):
+        checks.finite_vector(name, np.where(np.isinf(ends), 0.0, ends))
+    if high.size != low.size:
+        raise InputError(f"upper has {high.size} entries for {low.size} lower limits")
+    for wrong, why in (
+        (low > high, "is reversed: its lower limit lies above its upper one"),
+        (np.isinf(low) & (low == high), "is empty"),
+        (np.isinf(low) & np.isinf(high), "is open at both ends, so it says nothing; leave it out"),
+    ):
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise InputError(f"interval {row}, from {low[row]:g} to {high[row]:g}, {why}")
+    ran_out = np.isinf(high)
+    values = np.where(ran_out, low, high)
+    # Limits that differ only by the noise of arithmetic are one exact value.
+    exact = values - low <= _NOISE * np.minimum(np.abs(values), np.ptp(values))
+    weights = None if counts is None else counts_of(counts, layout)
+    limits_matter = (~exact if weights is None else ~exact & (weights > 0)).any()
+    kept = np.where(exact, values, low) if limits_matter else None
+    return Record(values, ran_out, weights, kept, layout=layout)
