@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._base.core_inputs import Floats, Observations, Source
-from ._base.measures import Curves, Measure
+from ._base.measures import Curves, Measure, Pooled
 
 __all__ = [
     "Cells",
@@ -19,6 +19,7 @@ __all__ = [
     "list_combinations",
     "log_density",
     "measure",
+    "measure_levels",
     "measure_rows",
     "measure_width",
     "plotted_points",
@@ -26,6 +27,7 @@ __all__ = [
     "random_sample",
     "rank_hazards",
     "simulate",
+    "simulate_levels",
     "standard_moments",
     "tails",
     "version",
@@ -71,6 +73,18 @@ def simulate(
     threads: int,
 ) -> Floats:
     """One row per replicate, flattened. `blocks` is (generator, seed, first, block length)."""
+
+def measure_levels(measure: Pooled, levels: Sequence[Observations]) -> list[float]:
+    """The pooled measure's row for samples that share a shape."""
+
+def simulate_levels(
+    sources: Sequence[Source],
+    measure: Pooled,
+    blocks: tuple[str, int, int, int],
+    replicates: int,
+    threads: int,
+) -> Floats:
+    """One row per replicate of all the levels, flattened."""
 
 def random_sample(source: Source, polar: bool, generator: str, seed: int, threads: int) -> Floats:
     """Independent values from the source's population."""

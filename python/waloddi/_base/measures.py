@@ -25,6 +25,12 @@ class SuspendedEdf(NamedTuple):
     model: Model
 
 
+class IntervalEdf(NamedTuple):
+    """Row: D, W² and A² in their form for failures in intervals."""
+
+    model: Model
+
+
 class Curves(NamedTuple):
     """Row: MAXNOR's lower and upper bound, then the origin, scale and spread of its curve."""
 
@@ -81,4 +87,18 @@ class ShapiroWilk(NamedTuple):
 
 
 Ordered: TypeAlias = Standardised | TikuSingh | Combined | ShapiroWilk
-Measure: TypeAlias = Estimates | Edf | SuspendedEdf | Curves | Q | Quotients | Values | Ordered
+Measure: TypeAlias = (
+    Estimates | Edf | SuspendedEdf | IntervalEdf | Curves | Q | Quotients | Values | Ordered
+)
+
+
+class Pooled(NamedTuple):
+    """For levels that share a shape; a level without a failure has no weight.
+
+    Row: the measure of all their standardised `residuals` together, and then twice the
+    log-likelihood that a shape for each level would gain. Without such a measure: each level's
+    log-likelihood, origin, scale and spread.
+    """
+
+    model: Model
+    residuals: Measure | None = None

@@ -9,7 +9,7 @@ from .._base.errors import NotApplicableError
 from .._base.measures import Combined, Ordered, ShapiroWilk
 from .._data.sample import Sample, observations_of, one_row_each
 from .._engine.evaluation import measure_sample
-from .._engine.pvalue import Calibration, both_tails, count_pvalues
+from .._engine.pvalue import Calibration, both_tails, count_pvalues, default_replicates
 from .._engine.replicas import is_coarse, rounding_shows, source_like, tie_notes
 from .._engine.simulation import Job, Simulation, Task
 from .._fitting.fit import Fit, allowing_for_rounding, distribution_of, model_of, population_of
@@ -27,9 +27,6 @@ from .procedure import (
     tabulated_combination,
     task_of,
 )
-
-_LADDER = (9_999, 1_999, 999)
-_SECONDS = 0.25
 
 
 class Finding(NamedTuple):
@@ -52,7 +49,7 @@ def ordered_test(
         notes += (f"{name} looks at the shape of the sample, and hardly at the fixed parameters",)
     notes = tie_notes(sample, distribution) + notes
     observed = np.array(measure_sample(measure, one_row_each(sample), name))
-    if rounded or sample.n_runouts or fitted.fixed or model.has_free_threshold:
+    if rounded or sample.n_runouts or fitted.fixed or distribution.family.null_has_shape:
         job = Job(source_like(sample, population_of(fitted)), measure)
     else:
         procedure = Procedure.of(statistic, fitted.family, sample.n, fitted.method)
@@ -63,8 +60,9 @@ def ordered_test(
 
 
 def _require_ordered(sample: Sample, name: str) -> None:
-    if sample.is_grouped or sample.censoring == "mixed":
-        kind = "is grouped" if sample.is_grouped else "has suspensions among its failures"
+    if sample.is_grouped or sample.is_interval or sample.censoring == "mixed":
+        kind = "has intervals" if sample.is_interval else "has suspensions among its failures"
+        kind = "is grouped in classes" if sample.is_grouped else kind
         raise NotApplicableError(
             f"{name} needs a sample that is complete or was stopped once, and this one {kind}; "
             "ad, cvm and ks allow that"
@@ -82,9 +80,12 @@ def _measure(
     if isinstance(measure, ShapiroWilk) and rounded and (sample.n_runouts or is_coarse(sample)):
         note = "the readings are rounded, so tied ones shared their coefficients"
         return measure._replace(share_ties=True), (note,)
-    if isinstance(measure, Combined) and (grouped := allowing_for_rounding(fitted)) is not fitted:
+    if (
+        isinstance(measure, Combined)
+        and (grouped := allowing_for_rounding(fitted).sample).is_grouped
+    ):
         note = "the readings are coarsely rounded, so A² was taken of their classes"
-        return measure._replace(limits=observations_of(grouped.sample).classes.values), (note,)
+        return measure._replace(limits=observations_of(grouped).classes.values), (note,)
     return measure, ()
 
 
@@ -104,7 +105,7 @@ def _simulated(
     least_replicates: int,
 ) -> Finding:
     if statistic == "combined":
-        count = simulation.replicates(job, _LADDER, _SECONDS)
+        count = default_replicates(job, simulation)
         rows = simulation.kept(job, simulation.n_resamples or max(count, least_replicates))
         return combined_finding(rows, observed, simulation)
     task, sign = task_of(statistic, job, simulation), sign_of(statistic)

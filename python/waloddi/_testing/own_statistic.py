@@ -108,6 +108,8 @@ class OwnTask(NamedTuple):
 
     task: Task
     statistic: Statistic
+    # The number of columns at the end of a row that pass by the function.
+    carried: int = 0
 
     @property
     def cost(self) -> float:
@@ -123,11 +125,14 @@ class OwnTask(NamedTuple):
 
     @property
     def kept_width(self) -> int:
-        return 1
+        return 1 + self.carried
 
     def rows(self, blocks: Blocks, size: int, workers: int) -> Floats:
-        drawn = self.task.rows(blocks, size, workers)
-        fitted = ~np.isnan(drawn[:, 0])
-        values = np.full((size, 1), np.nan)
-        values[fitted, 0] = evaluate(self.statistic, drawn if fitted.all() else drawn[fitted])
-        return values
+        return self.reduced(self.task.rows(blocks, size, workers))
+
+    def reduced(self, rows: Floats) -> Floats:
+        given, carried = np.hsplit(rows, [rows.shape[1] - self.carried])
+        fitted = ~np.isnan(rows[:, 0])
+        values = np.full(len(rows), np.nan)
+        values[fitted] = evaluate(self.statistic, given if fitted.all() else given[fitted])
+        return np.column_stack([values, carried])

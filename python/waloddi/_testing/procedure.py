@@ -147,7 +147,7 @@ class Procedure:
         if statistic in EDF_STATISTICS or is_ordered(statistic):
             require_testable(size, model, family)
         fields = kind.core_fields(params or {}, "params")
-        shaped = kind.has_threshold or (statistic == "q" and kind.name == "weibull")
+        shaped = kind.null_has_shape or (statistic == "q" and kind.name == "weibull")
         if shaped and "spread" not in fields:
             name = next(p.name for p in kind.parameters if p.field == "spread")
             raise InputError(f"this null distribution depends on the {name}, which must be given")
@@ -220,15 +220,17 @@ class Procedure:
     def table(self, simulation: Simulation) -> NullDistribution | None:
         if simulation.n_resamples or isinstance(self.statistic, Statistic):
             return None
-        return tabulated_null(self.table_name, self.n)
+        return tabulated_null(self.table_name, self.n, self.params)
 
 
-def task_of(statistic: str | Statistic, job: Task, simulation: Simulation) -> Task:
+def task_of(
+    statistic: str | Statistic, job: Task, simulation: Simulation, carried: int = 0
+) -> Task:
     """The job, with a user's function applied to its rows if the statistic is one."""
     if isinstance(statistic, str):
         return job
     require_portable(statistic, simulation)
-    return OwnTask(job, statistic)
+    return OwnTask(job, statistic, carried)
 
 
 def null_distributions(

@@ -4,6 +4,7 @@ mod cells;
 mod functions;
 mod inputs;
 mod measures;
+mod pooled;
 mod run;
 
 #[pyo3::pymodule]
@@ -16,6 +17,8 @@ mod _core {
         log_density, measure, measure_rows, measure_width, plotted_points, quantiles,
         random_sample, rank_hazards, simulate, standard_moments, tails,
     };
+    #[pymodule_export]
+    use crate::pooled::{measure_levels, simulate_levels};
     #[pymodule_export]
     use crate::run::CoreError;
 

@@ -22,6 +22,7 @@ pub fn measure(spec: &Bound<'_, PyAny>) -> PyResult<Measure> {
         "Estimates" => Measure::Estimates(model()?, field(spec, "loglik")?),
         "Edf" => Measure::Edf(model()?, field(spec, "classes")?),
         "SuspendedEdf" => Measure::SuspendedEdf(model()?),
+        "IntervalEdf" => Measure::IntervalEdf(model()?),
         "Curves" => Measure::Maxnor(curves(spec)?),
         "Q" => Measure::Q(floats(spec, "coefficients")?, field(spec, "logarithmic")?),
         "Quotients" => Measure::Homogeneity {

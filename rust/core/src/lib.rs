@@ -40,3 +40,4 @@ pub use runtime::Runtime;
 pub use sampler::{Censoring, Source, random_sample};
 pub use schedules::Schedules;
 pub use simd::{exp_in_place, instruction_set, ln_in_place};
+pub use statistics::Pooled;

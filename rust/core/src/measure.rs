@@ -20,6 +20,8 @@ pub enum Measure {
     Edf(Model, usize),
     /// D, W² and A² for a sample with suspensions among its failures.
     SuspendedEdf(Model),
+    /// D, W² and A² for a sample with failures in intervals.
+    IntervalEdf(Model),
     /// The least and the most that MAXNOR can be, and the origin, scale and spread of a curve
     /// with the least. The two differ only if the work limit stopped the search.
     Maxnor(Curves),
@@ -53,7 +55,7 @@ impl Measure {
         match *self {
             Measure::Estimates(_, loglik) => 4 + usize::from(loglik),
             Measure::Edf(_, classes) => 3 + usize::from(classes > 0),
-            Measure::SuspendedEdf(_) => 3,
+            Measure::SuspendedEdf(_) | Measure::IntervalEdf(_) => 3,
             Measure::Maxnor(_) => 5,
             Measure::Q(..) | Measure::TikuSingh(..) | Measure::ShapiroWilk(..) => 1,
             Measure::Combined(..) => 2,
@@ -118,6 +120,10 @@ impl<'a> Evaluator<'a> {
                     &self.fitter.plotted,
                     line,
                 ));
+            }
+            Measure::IntervalEdf(model) => {
+                let line = self.fitter.fit(model, sample, &self.runtime)?.line;
+                row.copy_from_slice(&self.edf.in_intervals(model.form, &self.fitter.plotted, line));
             }
             Measure::Maxnor(curves) => {
                 let maxnor::Found { runs, upper_bound, params } =

@@ -1,0 +1,1 @@
+"""Many small samples that share a shape, each with its own scale."""

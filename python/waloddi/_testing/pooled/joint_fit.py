@@ -1,0 +1,170 @@
+"""The levels fitted together, and the replicates that bound each one's quantiles."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..._base import core
+from ..._base.core_inputs import Floats, Observations, Params, Rows, Source, StopAtCount
+from ..._base.measures import Pooled
+from ..._data.sample import Sample, one_row_each
+from ..._engine.cost import block_length, threads_for
+from ..._engine.evaluation import translated
+from ..._engine.pvalue import default_replicates
+from ..._engine.replicas import source_like
+from ..._engine.simulation import Blocks, Simulation
+from ..._families.catalogue import Family
+from ..._families.distribution import Distribution
+from ..._fitting.bounds import Bootstrap
+from ..._fitting.fit import Fit
+
+
+class LevelsTask(NamedTuple):
+    """Draws every level once for each replicate."""
+
+    sources: tuple[Source, ...]
+    measure: Pooled
+    cost: float
+
+    @classmethod
+    def of(cls, family: Family, sources: Sequence[Source], measure: Pooled) -> "LevelsTask":
+        cost = sum(0.8 + 0.08 * source.size for source in sources)
+        return cls(tuple(sources), measure, cost * (10 if family.null_has_shape else 1))
+
+    @property
+    def block_length(self) -> int:
+        return block_length(self.cost)
+
+    @property
+    def width(self) -> int:
+        residuals = self.measure.residuals
+        return 4 * len(self.sources) if residuals is None else core.measure_width(residuals) + 1
+
+    @property
+    def kept_width(self) -> int:
+        return self.width
+
+    def rows(self, blocks: Blocks, size: int, workers: int) -> Floats:
+        threads = threads_for(self.cost * size, workers)
+        flat = core.simulate_levels(self.sources, self.measure, blocks, size, threads)
+        return flat.reshape(size, -1)
+
+
+def measure_levels(family: Family, measure: Pooled, levels: Sequence[Observations]) -> Floats:
+    try:
+        return np.array(core.measure_levels(measure, levels))
+    except core.CoreError as error:
+        raise translated(error, family.name) from None
+
+
+def _estimates(
+    family: Family, levels: Sequence[Observations]
+) -> tuple[tuple[Distribution | None, ...], Floats]:
+    """Each level's distribution, if it has a failure, and its log-likelihood."""
+    rows = measure_levels(family, Pooled(family.model()), levels).reshape(-1, 4)
+    params = (Params(*row) for row in rows[:, 1:].tolist())
+    found = tuple(None if math.isnan(p.scale) else Distribution(family, p) for p in params)
+    return found, rows[:, 0]
+
+
+@dataclass(frozen=True, eq=False)
+class JointFit:
+    family: Family
+    levels: tuple[Sample, ...]
+    found: tuple[Distribution | None, ...]
+    logliks: Floats
+
+    @classmethod
+    def of(cls, family: Family, levels: Sequence[Sample]) -> Self:
+        return cls(family, tuple(levels), *_estimates(family, list(map(one_row_each, levels))))
+
+    def sources(self) -> list[Source]:
+        """What draws levels like those that have a failure, with as many or as few."""
+        return [
+            source_like(level, found, same_failures=False)
+            for level, found in zip(self.levels, self.found, strict=True)
+            if found
+        ]
+
+    def fit_of(self, place: int) -> Fit:
+        found = self.found[place]
+        return Fit(
+            family=self.family.name,
+            method="mle",
+            params=found.named if found else {},
+            loglik=float(self.logliks[place]),
+            status="ok" if found else "no-maximum",
+            reason=None if found else "every item of this level is a runout",
+            fallback=None,
+            fixed={},
+            sample=self.levels[place],
+            _model=self.family.model(),
+            _found=found,
+            _refit=partial(self.bootstrap_of, place) if found else None,
+        )
+
+    def bootstrap_of(self, place: int, simulation: Simulation) -> Bootstrap:
+        refits = self.bootstraps(simulation)[place]
+        assert refits is not None
+        return refits
+
+    def bootstraps(self, simulation: Simulation) -> list[Bootstrap | None]:
+        """Each level's refits; None if its runouts are all too early to say anything."""
+        plain = self._refits(self.found, self.sources(), simulation)
+        doubtful = [self._might_have_had_no_failure(level) for level in self.levels]
+        if not any(doubtful):
+            return plain
+        # Replicates without a failure have no fit, and losing these most hopeful ones lifts the
+        # lower bounds. So also suppose that the next failure was due when the test stopped.
+        levels = [
+            _with_next_failure(one_row_each(level)) if doubt else one_row_each(level)
+            for level, doubt in zip(self.levels, doubtful, strict=True)
+        ]
+        worse, _ = _estimates(self.family, levels)
+        sources = [
+            found.source(level.n, StopAtCount(level.n_failures + 1))
+            if doubt
+            else source_like(level, found, same_failures=False)
+            for level, found, doubt in zip(self.levels, worse, doubtful, strict=True)
+            if found
+        ]
+        guards = self._refits(worse, sources, simulation.branch(1))
+        return [
+            (replace(own, guard=guard) if own else guard) if doubt else own
+            for own, guard, doubt in zip(plain, guards, doubtful, strict=True)
+        ]
+
+    def _might_have_had_no_failure(self, level: Sample) -> bool:
+        """Whether repeats of the level would end without one more than about once in 500."""
+        if level.censoring not in ("fixed-time", "mixed"):
+            return False
+        failures, runouts = one_row_each(level)[:2]
+        last = runouts.values[-1]
+        if (self.family.logarithmic and last <= 0) or np.any(last < failures.values[:1]):
+            return False
+        return (level.n_runouts / level.n) ** level.n > 1 / 500
+
+    def _refits(
+        self, found: Sequence[Distribution | None], sources: list[Source], simulation: Simulation
+    ) -> list[Bootstrap | None]:
+        """`sources` has one entry for each level that was `found`."""
+        model = self.family.model()
+        task = LevelsTask.of(self.family, sources, Pooled(model))
+        rows = simulation.kept(task, default_replicates(task, simulation))
+        by_level = rows.reshape(len(rows), len(sources), 4)[:, :, 1:].transpose(1, 2, 0)
+        fitted = (params[:, ~np.isnan(params[0])] for params in by_level)
+        return [Bootstrap(one, model, next(fitted)) if one else None for one in found]
+
+
+def _with_next_failure(level: Observations) -> Observations:
+    """The level, had one of its longest runouts failed at the last moment."""
+    times, counts = level.runouts.values, level.runouts.weights().copy()
+    counts[-1] -= 1
+    return level._replace(
+        failures=Rows(np.sort(np.append(level.failures.values, times[-1]))),
+        runouts=Rows(times[counts > 0], counts[counts > 0]),
+    )

@@ -1,0 +1,46 @@
+//! The functions for samples that share a shape; `_core.pyi` says what each does.
+
+use pyo3::prelude::*;
+use waloddi_core::{Blocks, Pooled};
+
+use crate::functions::{Array, Spec, filled};
+use crate::inputs::{self, field};
+use crate::measures::measure;
+use crate::run::run;
+
+fn pooled(spec: Spec) -> PyResult<Pooled> {
+    let residuals: Option<Bound<'_, PyAny>> = field(spec, "residuals")?;
+    Ok(Pooled {
+        model: inputs::model(&spec.getattr("model")?)?,
+        residuals: residuals.as_ref().map(measure).transpose()?,
+    })
+}
+
+#[pyfunction]
+pub fn measure_levels(
+    py: Python<'_>,
+    measure: Spec,
+    levels: Vec<Bound<'_, PyAny>>,
+) -> PyResult<Vec<f64>> {
+    let measure = pooled(measure)?;
+    let levels = levels.iter().map(inputs::observations).collect::<PyResult<Vec<_>>>()?;
+    run(py, 0, |_| measure.of(&levels))
+}
+
+#[pyfunction]
+pub fn simulate_levels<'py>(
+    py: Python<'py>,
+    sources: Vec<Bound<'py, PyAny>>,
+    measure: Spec,
+    blocks: (String, u64, u64, usize),
+    replicates: usize,
+    threads: usize,
+) -> PyResult<Array<'py>> {
+    let measure = pooled(measure)?;
+    let sources = sources.iter().map(inputs::source).collect::<PyResult<Vec<_>>>()?;
+    let (generator, seed, first, len) = blocks;
+    let blocks = Blocks { generator: inputs::generator(&generator)?, seed, first, len };
+    filled(py, replicates * measure.width(sources.len()), threads, |out, runtime| {
+        measure.simulate(&sources, blocks, out, runtime)
+    })
+}
