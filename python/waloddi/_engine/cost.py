@@ -4,7 +4,15 @@ import math
 import os
 
 from .._base import checks, core, limits
-from .._base.core_inputs import Classes, Source, StopAtCount, StopAtTime, Withdrawals
+from .._base.core_inputs import (
+    Classes,
+    Inspections,
+    Schedules,
+    Source,
+    StopAtCount,
+    StopAtTime,
+    Withdrawals,
+)
 from .._base.measures import Curves, Measure, Q, Quotients, Values
 
 
@@ -47,6 +55,11 @@ def replicate_cost(source: Source, measure: Measure) -> float:
     match source.censoring:
         case Classes(limits):
             return cost(measure, limits.size, censored=True) + 0.1 * limits.size
+        case Inspections(times, _):
+            return cost(measure, 2 * times.size, censored=True) + 0.1 * times.size
+        case Schedules() as schedules:
+            rows = schedules.first.size + 2 * schedules.once.values.size
+            return cost(measure, rows, censored=True)
         case StopAtCount(failures) | StopAtTime(_, failures):
             return cost(measure, failures) + (
                 cost(measure, 2, censored=True) if failures < source.size else 0

@@ -4,13 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.core_inputs import Floats
-from .pvalue import EQUAL_WITHIN, Calibration, require_replicates
+from .pvalue import EQUAL_WITHIN, Calibration, NullSource, require_replicates
 from .simulation import Simulation, Task, measured
 
 # Up to this many replicates are kept and sorted; more are counted in fine bins.
@@ -22,7 +21,7 @@ _BIN_REACH = 16.0
 
 @dataclass(frozen=True)
 class NullDistribution(ABC):
-    source: Literal["table", "simulation"]
+    source: NullSource
     n_resamples: int
     seed: int
     generator: str

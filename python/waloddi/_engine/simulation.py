@@ -31,6 +31,9 @@ Reduced = TypeVar("Reduced")
 # Drawn and derived seeds have 53 bits, so that any JSON reader keeps them exact.
 _SEED_BITS = 53
 _CHUNK_MICROSECONDS = 200_000
+# A run that may stop early begins with this much work, or with very few costly replicates.
+_FIRST_MICROSECONDS = 300
+_COSTLY_MICROSECONDS = 5_000
 # Small enough for one chunk to reuse the memory of the last.
 _CHUNK_NUMBERS = 2**19
 _TASKS_IN_FLIGHT = 256
@@ -223,17 +226,20 @@ def _cut(
     job: Task, count: int, workers: int, remote: bool, growing: bool
 ) -> Iterator[tuple[int, int, int]]:
     """Yields the first block, the block length and the number of replicates of each chunk."""
-    block = job.block_length
-    most = min(_CHUNK_MICROSECONDS * workers / job.cost, _CHUNK_NUMBERS / job.width)
+    block, cost = job.block_length, job.cost
+    most = min(_CHUNK_MICROSECONDS * workers / cost, _CHUNK_NUMBERS / job.width)
     if remote:
         most = min(most, count / 16)
     largest = max(workers, int(most / block))
-    blocks = min(largest, max(workers, 64 // block)) if growing else largest
+    opening = 16 if cost > _COSTLY_MICROSECONDS else min(max(64, _FIRST_MICROSECONDS / cost), 1024)
+    blocks = min(largest, max(workers, int(opening / block))) if growing else largest
     first = 0
     while first * block < count:
         yield first, block, min(blocks * block, count - first * block)
         first += blocks
-        blocks = min(largest, max(blocks, first // 2 // workers * workers))
+        # Cheap replicates double, since a chunk's own overhead then matters more than overshooting.
+        grown = first if first * block * cost < _CHUNK_MICROSECONDS / 10 else first // 2
+        blocks = min(largest, max(blocks, grown // workers * workers))
 
 
 def _run(
