@@ -10,7 +10,7 @@ from .._base.output import PathLike
 from .._base.result import Result
 from .._data.sample import Data, Sample, as_sample
 from .._engine.simulation import Options, Simulation
-from .._families.catalogue import FAMILIES
+from .._families.catalogue import DEFAULT_FAMILIES, FAMILIES
 from .._testing.homogeneity import HomogeneityTest, homogeneity_test
 from .._testing.vote import MomentVote, moment_vote
 from . import conclusion
@@ -133,7 +133,7 @@ def analysis_of(
             homogeneity = homogeneity_test(sample, location=None, **simulation.as_options())
     candidates = {
         name: with_details(judge(sample, name, alpha, simulation, families is not None), simulation)
-        for name in families or FAMILIES
+        for name in families or DEFAULT_FAMILIES
     }
     with skipping("vote", skipped):
         vote = moment_vote(sample)

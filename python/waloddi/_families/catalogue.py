@@ -97,7 +97,7 @@ _LOCATION = Parameter("location", "origin", positive=False)
 _SCALE = Parameter("scale", "scale")
 _NORMAL = (Parameter("mean", "origin", positive=False), Parameter("sd", "scale"))
 _LOGNORMAL = (Parameter("mu", "scale", math.log, math.exp, False), Parameter("sigma", "spread"))
-_WEIBULL = (Parameter("shape", "spread", _reciprocal, _reciprocal), _SCALE)
+_SHAPE_AND_SCALE = (Parameter("shape", "spread", _reciprocal, _reciprocal), _SCALE)
 
 EXPONENTIAL = Family("exponential", "smallest", (_SCALE,), "expon", True)
 
@@ -107,7 +107,13 @@ FAMILIES = {
         Family("normal", "normal", _NORMAL, "norm"),
         Family("lognormal", "normal", _LOGNORMAL, "lognorm", True, twin="normal"),
         Family(
-            "weibull", "smallest", _WEIBULL, "weibull_min", True, "gumbel_min", ("exponential",)
+            "weibull",
+            "smallest",
+            _SHAPE_AND_SCALE,
+            "weibull_min",
+            True,
+            "gumbel_min",
+            ("exponential",),
         ),
         EXPONENTIAL,
         Family("gumbel_min", "smallest", (_LOCATION, _SCALE), "gumbel_l"),
@@ -115,7 +121,7 @@ FAMILIES = {
         Family(
             "weibull3",
             "smallest",
-            (*_WEIBULL, _LOCATION),
+            (*_SHAPE_AND_SCALE, _LOCATION),
             "weibull_min",
             True,
             extends=("weibull", "exponential", "gumbel_min"),
@@ -128,8 +134,22 @@ FAMILIES = {
             True,
             extends=("lognormal", "normal"),
         ),
+        Family("logistic", "logistic", (_LOCATION, _SCALE), "logistic"),
+        Family("loglogistic", "logistic", _SHAPE_AND_SCALE, "fisk", True, twin="logistic"),
+        Family("frechet", "largest", _SHAPE_AND_SCALE, "invweibull", True, twin="gumbel_min"),
     )
 }
+# What an analysis tries unless it is told otherwise. Programs rely on getting just these.
+DEFAULT_FAMILIES = (
+    "normal",
+    "lognormal",
+    "weibull",
+    "exponential",
+    "gumbel_min",
+    "gumbel_max",
+    "weibull3",
+    "lognormal3",
+)
 
 
 def family_named(name: object) -> Family:

@@ -1,6 +1,7 @@
 """The coefficient of variation, skewness and kurtosis of the families."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,6 +75,8 @@ def member_with_cv(family: Family, cv: float) -> Distribution:
         raise InputError(
             f"a coefficient of variation does not define {family.name}; give its params"
         )
+    if family is EXPONENTIAL:
+        return Distribution(family, Params())
     if not family.logarithmic:
         mean, deviation = core.standard_moments(family.form)
         return Distribution(family, Params(origin=deviation / cv - mean))
@@ -81,11 +84,34 @@ def member_with_cv(family: Family, cv: float) -> Distribution:
         raise InputError(f"cv must lie from 1e-05 to 10000 for {family.name}, not {cv:g}")
     if family.form == "normal":
         return Distribution(family, Params(spread=math.sqrt(math.log1p(cv**2))))
-    high, low = (1 / shape for shape in _WEIBULL_SHAPES)
+    variation, widest = _VARIATIONS[family.name]
+    if cv >= variation(widest):
+        raise InputError(
+            f"the cv of {family.name} must be below {variation(widest):.4g}, not {cv:g}"
+        )
+    low, high = 1e-6, widest
     for _ in range(60):
         spread = math.sqrt(low * high)
-        low, high = (spread, high) if _weibull(spread)[0] < cv else (low, spread)
+        low, high = (spread, high) if variation(spread) < cv else (low, spread)
     return Distribution(family, Params(spread=spread))
+
+
+def _loglogistic_cv(spread: float) -> float:
+    return math.sqrt(math.tan(math.pi * spread) / (math.pi * spread) - 1)
+
+
+def _frechet_cv(spread: float) -> float:
+    return math.sqrt(math.expm1(math.lgamma(1 - 2 * spread) - 2 * math.lgamma(1 - spread)))
+
+
+# The coefficient of variation as a function of the spread, and the widest spread that has one.
+_VARIATIONS: dict[str, tuple[Callable[[float], float], float]] = {
+    "weibull": (lambda spread: _weibull(spread)[0], 1 / _WEIBULL_SHAPES[0]),
+    "loglogistic": (_loglogistic_cv, 0.5 - 1e-10),
+    "frechet": (_frechet_cv, 0.5 - 1e-10),
+    "gamma": (lambda spread: spread, 10.0),
+    "birnbaum_saunders": (lambda a: a * math.sqrt(4 + 5 * a * a) / (2 + a * a), 100.0),
+}
 
 
 def sample_moments(values: Floats, weights: Floats) -> Floats:

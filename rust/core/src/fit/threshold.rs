@@ -10,9 +10,9 @@ use crate::simd::*;
 use crate::{Error, Method, Model, Observations, Result, Rows, Runtime, solve};
 
 /// The farthest threshold, in sample ranges. There the family cannot be told from its limit.
-const REMOTE: f64 = 1e4;
+pub(crate) const REMOTE: f64 = 1e4;
 /// The nearest threshold, in units of the gap between the two least failures.
-const NEAREST: f64 = 1e-9;
+pub(crate) const NEAREST: f64 = 1e-9;
 
 pub(super) fn fit(
     fitter: &mut Fitter,
@@ -43,7 +43,7 @@ pub(super) fn fit(
 }
 
 /// The product of spacings is the likelihood of classes that end at the failures.
-fn spacings(sample: &Observations) -> Observations {
+pub(crate) fn spacings(sample: &Observations) -> Observations {
     let least = sample.failures.values[0];
     let mut classes = Rows::default();
     for (value, count) in sample.failures.iter().chain([(f64::INFINITY, 1.0)]) {
