@@ -92,13 +92,29 @@ Measure: TypeAlias = (
 )
 
 
-class Pooled(NamedTuple):
-    """For levels that share a shape; a level without a failure has no weight.
+class PooledEstimates(NamedTuple):
+    """Row: each level's log-likelihood, origin, scale and spread, when all share a shape."""
 
-    Row: the measure of all their standardised `residuals` together, and then twice the
-    log-likelihood that a shape for each level would gain. Without such a measure: each level's
-    log-likelihood, origin, scale and spread.
+    model: Model
+
+
+class PooledResiduals(NamedTuple):
+    """Row: the standardised failures of all the levels, ascending, and then infinities."""
+
+    model: Model
+    size: int
+
+
+class PooledTests(NamedTuple):
+    """Row: a measure of the residuals, and twice the log-likelihood that own shapes would gain.
+
+    The residuals are first mapped by the broken line that takes `quantiles` to `variates`.
     """
 
     model: Model
-    residuals: Measure | None = None
+    quantiles: Floats
+    variates: Floats
+    measure: Measure
+
+
+Pooled: TypeAlias = PooledEstimates | PooledResiduals | PooledTests

@@ -167,7 +167,8 @@ def critical_values(
 
     Args:
         statistic: Names, or your own functions as `Statistic` describes them.
-        params: The shape (or sigma), for a three-parameter family and for Q of a Weibull.
+        params: The shape (or sigma), where the null depends on it: for a three-parameter family,
+            the gamma and Birnbaum-Saunders, and for Q of any family with a "shape".
         depth: Which quotient, for "homogeneity".
 
     >>> round(float(critical_values("ad", "weibull", 30).values), 2)

@@ -113,13 +113,18 @@ def is_ordered(statistic: str | Statistic) -> bool:
     return isinstance(statistic, Statistic) or statistic in ORDERED_STATISTICS
 
 
+def _q_has_shape(family: Family) -> bool:
+    """Q takes the values themselves, and logarithms only of a lognormal."""
+    return family.logarithmic and family.name not in ("lognormal", "exponential")
+
+
 @dataclass(frozen=True)
 class Procedure:
     statistic: str | Statistic
     family: Family
     n: int
     method: str = "mle"
-    # The population, which matters only to three parameters and to Q of a Weibull.
+    # The population, which matters only where the null depends on its shape.
     params: Params = Params()  # noqa: RUF009 - a tuple, so never changed
     # The tail that rejects: 1 upper, -1 lower, 0 both.
     sign: int = 1
@@ -147,11 +152,15 @@ class Procedure:
         if statistic in EDF_STATISTICS or is_ordered(statistic):
             require_testable(size, model, family)
         fields = kind.core_fields(params or {}, "params")
-        shaped = kind.null_has_shape or (statistic == "q" and kind.name == "weibull")
+        shaped = kind.null_has_shape or (statistic == "q" and _q_has_shape(kind))
         if shaped and "spread" not in fields:
             name = next(p.name for p in kind.parameters if p.field == "spread")
             raise InputError(f"this null distribution depends on the {name}, which must be given")
-        sign = 0 if statistic == "q" and kind.form != "normal" else sign_of(statistic)
+        sign = (
+            0
+            if statistic == "q" and kind.name not in ("normal", "lognormal")
+            else sign_of(statistic)
+        )
         population = Params(**fields) if shaped else Params()
         return cls(statistic, kind, size, method, population, sign, default_depth(size))
 
@@ -183,8 +192,9 @@ class Procedure:
         """The one with the same null distribution that is tabulated, or fastest to simulate."""
         if self.statistic == "homogeneity":
             return replace(self, family=EXPONENTIAL)
-        if self.statistic == "q" and self.family.name in ("weibull", "weibull3"):
-            return replace(self, family=EXPONENTIAL) if self.params.spread == 1 else self
+        if self.statistic == "q" and _q_has_shape(self.family):
+            is_exponential = self.family.form == "smallest" and self.params.spread == 1
+            return replace(self, family=EXPONENTIAL) if is_exponential else self
         if self.family is EXPONENTIAL and self.method == "moments":
             return replace(self, method="mle")
         if not self.family.twin:

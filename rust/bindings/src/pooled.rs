@@ -4,15 +4,20 @@ use pyo3::prelude::*;
 use waloddi_core::{Blocks, Pooled};
 
 use crate::functions::{Array, Spec, filled};
-use crate::inputs::{self, field};
+use crate::inputs::{self, field, floats, unknown};
 use crate::measures::measure;
 use crate::run::run;
 
 fn pooled(spec: Spec) -> PyResult<Pooled> {
-    let residuals: Option<Bound<'_, PyAny>> = field(spec, "residuals")?;
-    Ok(Pooled {
-        model: inputs::model(&spec.getattr("model")?)?,
-        residuals: residuals.as_ref().map(measure).transpose()?,
+    let model = inputs::model(&spec.getattr("model")?)?;
+    Ok(match spec.get_type().name()?.to_cow()?.as_ref() {
+        "PooledEstimates" => Pooled::Estimates(model),
+        "PooledResiduals" => Pooled::Residuals(model, field(spec, "size")?),
+        "PooledTests" => {
+            let points = floats(spec, "quantiles")?.into_iter().zip(floats(spec, "variates")?);
+            Pooled::Tests(model, points.collect(), measure(&spec.getattr("measure")?)?)
+        }
+        name => return Err(unknown(name)),
     })
 }
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base import core
 from ..._base.core_inputs import Floats, Observations, Params, Rows, Source, StopAtCount
-from ..._base.measures import Pooled
+from ..._base.measures import Pooled, PooledEstimates, PooledResiduals, PooledTests
 from ..._data.sample import Sample, one_row_each
 from ..._engine.cost import block_length, threads_for
 from ..._engine.evaluation import translated
@@ -41,8 +41,13 @@ class LevelsTask(NamedTuple):
 
     @property
     def width(self) -> int:
-        residuals = self.measure.residuals
-        return 4 * len(self.sources) if residuals is None else core.measure_width(residuals) + 1
+        if isinstance(self.measure, PooledTests):
+            return core.measure_width(self.measure.measure) + 1
+        return (
+            self.measure.size
+            if isinstance(self.measure, PooledResiduals)
+            else 4 * len(self.sources)
+        )
 
     @property
     def kept_width(self) -> int:
@@ -65,7 +70,7 @@ def _estimates(
     family: Family, levels: Sequence[Observations]
 ) -> tuple[tuple[Distribution | None, ...], Floats]:
     """Each level's distribution, if it has a failure, and its log-likelihood."""
-    rows = measure_levels(family, Pooled(family.model()), levels).reshape(-1, 4)
+    rows = measure_levels(family, PooledEstimates(family.model()), levels).reshape(-1, 4)
     params = (Params(*row) for row in rows[:, 1:].tolist())
     found = tuple(None if math.isnan(p.scale) else Distribution(family, p) for p in params)
     return found, rows[:, 0]
@@ -82,10 +87,10 @@ class JointFit:
     def of(cls, family: Family, levels: Sequence[Sample]) -> Self:
         return cls(family, tuple(levels), *_estimates(family, list(map(one_row_each, levels))))
 
-    def sources(self) -> list[Source]:
-        """What draws levels like those that have a failure, with as many or as few."""
+    def sources(self, *, same_failures: bool) -> list[Source]:
+        """What draws levels like those that have a failure, as `source_like` does."""
         return [
-            source_like(level, found, same_failures=False)
+            source_like(level, found, same_failures=same_failures)
             for level, found in zip(self.levels, self.found, strict=True)
             if found
         ]
@@ -114,7 +119,7 @@ class JointFit:
 
     def bootstraps(self, simulation: Simulation) -> list[Bootstrap | None]:
         """Each level's refits; None if its runouts are all too early to say anything."""
-        plain = self._refits(self.found, self.sources(), simulation)
+        plain = self._refits(self.found, self.sources(same_failures=False), simulation)
         doubtful = [self._might_have_had_no_failure(level) for level in self.levels]
         if not any(doubtful):
             return plain
@@ -153,7 +158,7 @@ class JointFit:
     ) -> list[Bootstrap | None]:
         """`sources` has one entry for each level that was `found`."""
         model = self.family.model()
-        task = LevelsTask.of(self.family, sources, Pooled(model))
+        task = LevelsTask.of(self.family, sources, PooledEstimates(model))
         rows = simulation.kept(task, default_replicates(task, simulation))
         by_level = rows.reshape(len(rows), len(sources), 4)[:, :, 1:].transpose(1, 2, 0)
         fitted = (params[:, ~np.isnan(params[0])] for params in by_level)

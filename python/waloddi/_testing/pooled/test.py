@@ -11,29 +11,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base import checks, door
-from ..._base.core_inputs import Floats, Model
+from ..._base.core_inputs import Floats
 from ..._base.errors import NotApplicableError
-from ..._base.measures import Edf, Measure, Pooled, SuspendedEdf
 from ..._base.wording import count_of, figure, listed, table_text
-from ..._data.sample import Sample, distinct_failures, one_row_each
-from ..._engine.null_distribution import from_replicates
-from ..._engine.pvalue import Calibration, TestResult, default_replicates
+from ..._data.sample import Sample, distinct_failures
+from ..._engine.pvalue import Calibration, TestResult
 from ..._engine.replicas import tie_notes
 from ..._engine.simulation import Options, Simulation
 from ..._families.catalogue import EXPONENTIAL, Family, family_named
 from ..._fitting.fit import Fit, require_support
-from ..ordered import Finding, combined_finding
-from ..ordered_measures import ORDERED_STATISTICS, ordered_measure
-from ..own_statistic import OwnTask, Statistic, StatisticLike
-from ..procedure import checked_statistic, is_ordered, name_of, sign_of, symbol_of, task_of
-from .joint_fit import JointFit, LevelsTask, measure_levels
+from ..ordered_measures import ORDERED_STATISTICS
+from ..own_statistic import StatisticLike
+from ..procedure import checked_statistic, name_of, symbol_of
+from .joint_fit import JointFit
+from .joint_tests import EDF_COLUMNS, joint_tests
 from .levels import levels_of, naming
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_EDF_STATISTICS = ("ks", "cvm", "ad")
-POOLED_STATISTICS = (*_EDF_STATISTICS, *ORDERED_STATISTICS)
+POOLED_STATISTICS = (*EDF_COLUMNS, *ORDERED_STATISTICS)
 
 _SHARE, _CONFIDENCE = 0.1, 0.95
 _WARNING_LEVEL = 0.05
@@ -134,7 +131,8 @@ def pooled_test(
         samples: A list of samples, a dictionary of them by level, or one sample with `by`. A
             level may have a single item, or nothing but runouts.
         statistic: As in `edf_test`, but not "chi2". It is taken of all the levels' standardised
-            values together. Only "ad", "cvm" and "ks" allow runouts.
+            failures together, once the effect of the fit is out of them. Only "ad", "cvm" and
+            "ks" allow suspensions among a level's failures.
         by: The level of each value; by default the groups that `read_sample` found.
 
     >>> lives = {400: [31, 44, 52, 67], 350: [180, 251, 340], 300: [905, 1210, 1630, 2150, 2240]}
@@ -147,7 +145,7 @@ def pooled_test(
     levels, named = levels_of(samples, by)
     _require_poolable(levels, kind)
     joint = JointFit.of(kind, list(levels.values()))
-    finding, gain, sharing = _tests(joint, chosen, simulation)
+    finding, gain, sharing = joint_tests(joint, chosen, simulation)
     notes = _notes(joint, list(levels), sharing)
     try:
         bounds = _lower_bounds(joint, np.array(_SHARE), _CONFIDENCE, simulation.branch(2))
@@ -198,54 +196,6 @@ def _require_poolable(levels: dict[Any, Sample], family: Family) -> None:
         raise NotApplicableError(
             "a pooled test needs a level with three distinct failures, or two levels with two"
         )
-
-
-def _residual_measure(joint: JointFit, statistic: str | Statistic) -> Measure:
-    # The core turns the values of a family whose form has a shape into normal scores.
-    form = "normal" if joint.family.null_has_shape else joint.family.form
-    standard = Model(form, False, False, 0.0, 1.0, 1.0, "mle")
-    used = [level for level in joint.levels if level.n_failures]
-    has_runouts = any(level.n_runouts for level in used)
-    if not is_ordered(statistic):
-        return SuspendedEdf(standard) if has_runouts else Edf(standard)
-    if has_runouts:
-        raise NotApplicableError(
-            f"{name_of(statistic)} cannot pool levels with runouts; ad, cvm and ks can"
-        )
-    size = sum(level.n for level in used)
-    return ordered_measure(statistic, standard, size, size)
-
-
-def _tests(
-    joint: JointFit, statistic: str | Statistic, simulation: Simulation
-) -> tuple[Finding, float, Calibration | None]:
-    """The test of the family; and the statistic and, if it has one, the test of the shared shape."""
-    family = joint.family
-    measure = Pooled(family.model(), _residual_measure(joint, statistic))
-    task = task_of(statistic, LevelsTask.of(family, joint.sources(), measure), simulation, 1)
-    observed = measure_levels(family, measure, list(map(one_row_each, joint.levels)))
-    if isinstance(task, OwnTask):
-        observed = task.reduced(observed[None])[0]
-    rows = simulation.kept(task, default_replicates(task, simulation))
-
-    def calibration(column: int, sign: int) -> Calibration:
-        null = from_replicates(rows[:, column].copy(), simulation)
-        return null.calibration(observed[column], sign)
-
-    if statistic == "combined":
-        finding = combined_finding(rows[:, :-1], observed[:-1], simulation)
-    else:
-        column = _EDF_STATISTICS.index(statistic) if statistic in _EDF_STATISTICS else 0
-        finding = Finding(float(observed[column]), calibration(column, sign_of(statistic)))
-    comparable = sum(map(_shows_scatter, joint.levels)) >= 2
-    return finding, float(observed[-1]), calibration(-1, 1) if comparable else None
-
-
-def _shows_scatter(level: Sample) -> bool:
-    failures, runouts = one_row_each(level)[:2]
-    return bool(
-        level.n_failures and np.any(np.append(failures.values, runouts.values) > failures.values[0])
-    )
 
 
 def _lower_bounds(

@@ -1,7 +1,9 @@
 //! Samples, such as the levels of a fatigue programme, that share a shape but not a scale.
 
+mod adjustment;
 mod parallel;
 
+use adjustment::adjust;
 use parallel::ParallelLines;
 
 use crate::fit::{Fit, Fitter};
@@ -12,21 +14,28 @@ use crate::{Blocks, Error, Measure, Model, Observations, Result, Runtime, Source
 
 /// A row of numbers computed from all the levels, at their joint maximum likelihood.
 ///
-/// A level without a failure has no estimate and no weight.
+/// The model's parameters are all free, but for a threshold. A level without a failure has no
+/// estimate and no weight.
 #[derive(Clone)]
-pub struct Pooled {
-    /// The family. Its parameters are all free, but for a threshold.
-    pub model: Model,
-    /// With a measure, the row is that measure of all the standardised values together, and then
-    /// twice the log-likelihood that a shape for each level would gain. Without one, it is each
-    /// level's log-likelihood, origin, scale and spread; the last three may be NaN.
-    pub residuals: Option<Measure>,
+pub enum Pooled {
+    /// Each level's log-likelihood, origin, scale and spread; the last three may be NaN.
+    Estimates(Model),
+    /// The standardised failures of all the levels in ascending order, and then infinities up to
+    /// this length.
+    Residuals(Model, usize),
+    /// A measure of those residuals, once a broken line through the points has adjusted them; and
+    /// then twice the log-likelihood that a shape for each level would gain.
+    Tests(Model, Vec<(f64, f64)>, Measure),
 }
 
 impl Pooled {
     /// The length of the row for so many levels.
     pub fn width(&self, levels: usize) -> usize {
-        self.residuals.as_ref().map_or(4 * levels, |measure| measure.width() + 1)
+        match self {
+            Pooled::Estimates(_) => 4 * levels,
+            Pooled::Residuals(_, width) => *width,
+            Pooled::Tests(.., measure) => measure.width() + 1,
+        }
     }
 
     /// Measures one set of levels.
@@ -44,11 +53,11 @@ impl Pooled {
         out: &mut [f64],
         runtime: &Runtime,
     ) -> Result<()> {
-        if blocks.len == 0 {
-            return Err(Error::Invalid("blocks cannot be empty"));
-        }
         let samplers = sources.iter().map(Sampler::new).collect::<Result<Vec<_>>>()?;
         let (count, width) = (sources.len(), self.width(sources.len()));
+        if blocks.len == 0 || width == 0 {
+            return Err(Error::Invalid("blocks and measures cannot be empty"));
+        }
         runtime.share(
             (blocks.first..).zip(out.chunks_mut(blocks.len * width)),
             || (Workspace::new(self, count, runtime.serial()), vec![Default::default(); count]),
@@ -76,21 +85,22 @@ struct Level {
 }
 
 struct Workspace<'a> {
+    pooled: &'a Pooled,
     model: &'a Model,
     runtime: Runtime,
     evaluator: Option<Evaluator<'a>>,
     levels: Vec<Level>,
     lines: ParallelLines,
     residuals: Observations,
-    runouts: Vec<(f64, f64)>,
 }
 
 impl<'a> Workspace<'a> {
     fn new(pooled: &'a Pooled, levels: usize, runtime: Runtime) -> Self {
-        let evaluator = pooled.residuals.as_ref().map(|m| Evaluator::new(m, runtime.clone()));
+        let (Pooled::Estimates(model) | Pooled::Residuals(model, _) | Pooled::Tests(model, ..)) =
+            pooled;
         let levels = (0..levels).map(|_| Level::default()).collect();
-        let (lines, residuals, runouts) = Default::default();
-        Workspace { model: &pooled.model, runtime, evaluator, levels, lines, residuals, runouts }
+        let (evaluator, lines, residuals) = Default::default();
+        Workspace { pooled, model, runtime, evaluator, levels, lines, residuals }
     }
 
     fn evaluate(&mut self, samples: &[Observations], row: &mut [f64]) -> Result<()> {
@@ -102,16 +112,21 @@ impl<'a> Workspace<'a> {
             let loglik = |fit| level.fitter.log_likelihood(self.model, sample, fit);
             level.loglik = level.fit.map_or(0.0, loglik);
         }
-        if self.evaluator.is_some() {
-            self.gather_residuals();
+        match self.pooled {
+            Pooled::Estimates(_) => self.write_estimates(row),
+            Pooled::Residuals(_, width) => {
+                let residuals = self.gather_residuals();
+                residuals.resize(*width, f64::INFINITY);
+                row.copy_from_slice(residuals);
+            }
+            Pooled::Tests(_, points, measure) => {
+                adjust(points, self.gather_residuals());
+                let new = || Evaluator::new(measure, self.runtime.clone());
+                let (measured, gain) = row.split_at_mut(measure.width());
+                self.evaluator.get_or_insert_with(new).evaluate(&self.residuals, measured)?;
+                gain[0] = self.gain_of_own_shapes(samples);
+            }
         }
-        let Some(evaluator) = &mut self.evaluator else {
-            self.write_estimates(row);
-            return Ok(());
-        };
-        let last = row.len() - 1;
-        evaluator.evaluate(&self.residuals, &mut row[..last])?;
-        row[last] = self.gain_of_own_shapes(samples);
         Ok(())
     }
 
@@ -124,21 +139,19 @@ impl<'a> Workspace<'a> {
         }
     }
 
-    fn gather_residuals(&mut self) {
-        let Observations { failures, runouts, .. } = &mut self.residuals;
-        failures.clear();
-        runouts.clear();
-        self.runouts.clear();
-        for level in &self.levels {
-            let Some(Fit { line, .. }) = level.fit else { continue };
-            let standardise = |y: f64| (y - line.centre) / line.spread;
-            let plotted = &level.fitter.plotted;
-            failures.values.extend(plotted.failures.values.iter().map(|&y| standardise(y)));
-            self.runouts.extend(plotted.runouts.iter().map(|(y, count)| (standardise(y), count)));
+    /// A lone failure with no runout beyond it always has the same value, and is left out.
+    fn gather_residuals(&mut self) -> &mut Vec<f64> {
+        let residuals = &mut self.residuals.failures.values;
+        residuals.clear();
+        for Level { fitter: Fitter { plotted, .. }, fit, .. } in &self.levels {
+            let Some(Fit { line, .. }) = fit else { continue };
+            let values = &plotted.failures.values;
+            if values.len() > 1 || plotted.largest() > values[0] {
+                residuals.extend(values.iter().map(|y| (y - line.centre) / line.spread));
+            }
         }
-        failures.values.sort_unstable_by(f64::total_cmp);
-        self.runouts.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        self.runouts.iter().for_each(|&(z, count)| runouts.push(z, count));
+        residuals.sort_unstable_by(f64::total_cmp);
+        residuals
     }
 
     /// A level that has no maximum of its own gains nothing.

@@ -1,0 +1,91 @@
+"""The test of the family and the test of the shared shape, from one simulation."""
+
+import math
+
+import numpy as np
+
+from ..._base.core_inputs import Floats, Model
+from ..._base.errors import NotApplicableError
+from ..._base.measures import Edf, Measure, PooledResiduals, PooledTests
+from ..._data.sample import Sample, one_row_each
+from ..._engine.null_distribution import from_replicates
+from ..._engine.pvalue import Calibration, default_replicates, require_replicates
+from ..._engine.simulation import Simulation
+from ..._families.distribution import hazards_of, variates
+from ..ordered import Finding, combined_finding
+from ..ordered_measures import ordered_measure
+from ..own_statistic import OwnTask, Statistic
+from ..procedure import is_ordered, name_of, sign_of, task_of
+from .joint_fit import JointFit, LevelsTask, measure_levels
+
+EDF_COLUMNS = ("ks", "cvm", "ad")
+
+# The pilot is part of the statistic's definition, so its stream is always the same.
+_PILOT_SEED = 1939
+_PILOT_REPLICATES = 200
+_PILOT_VALUES = 10_000_000
+_POINTS = 25
+_BEYOND_LAST_POINT = 5
+
+
+def joint_tests(
+    joint: JointFit, statistic: str | Statistic, simulation: Simulation
+) -> tuple[Finding, float, Calibration | None]:
+    """The family's test; the shared shape's statistic; and its p-value, if it can have one."""
+    family = joint.family
+    # The core gives normal scores for a family whose form has a shape.
+    form = "normal" if family.null_has_shape else family.form
+    of_residuals = _measure(joint, statistic, Model(form, False, False, 0.0, 1.0, 1.0, "mle"))
+    measure = PooledTests(family.model(), *_adjustment(joint, form, simulation), of_residuals)
+    job = LevelsTask.of(family, joint.sources(same_failures=True), measure)
+    task = task_of(statistic, job, simulation, carried=1)
+    observed = measure_levels(family, measure, list(map(one_row_each, joint.levels)))
+    if isinstance(task, OwnTask):
+        observed = task.reduced(observed[None])[0]
+    rows = simulation.kept(task, default_replicates(task, simulation))
+
+    def calibration(column: int, sign: int) -> Calibration:
+        null = from_replicates(rows[:, column].copy(), simulation)
+        return null.calibration(observed[column], sign)
+
+    if statistic == "combined":
+        finding = combined_finding(rows[:, :-1], observed[:-1], simulation)
+    else:
+        column = EDF_COLUMNS.index(statistic) if statistic in EDF_COLUMNS else 0
+        finding = Finding(float(observed[column]), calibration(column, sign_of(statistic)))
+    comparable = sum(map(_shows_scatter, joint.levels)) >= 2
+    return finding, float(observed[-1]), calibration(-1, 1) if comparable else None
+
+
+def _shows_scatter(level: Sample) -> bool:
+    failures, runouts = one_row_each(level)[:2]
+    values = np.append(failures.values, runouts.values)
+    return bool(level.n_failures and values.max() > values[0])
+
+
+def _measure(joint: JointFit, statistic: str | Statistic, standard: Model) -> Measure:
+    if not is_ordered(statistic):
+        return Edf(standard)
+    if any(level.n_failures and level.censoring == "mixed" for level in joint.levels):
+        raise NotApplicableError(
+            f"{name_of(statistic)} cannot pool levels with suspensions among their failures; "
+            "ad, cvm and ks can"
+        )
+    size = sum(s.n_failures for s in joint.levels if s.n_failures > 1 or _shows_scatter(s))
+    return ordered_measure(statistic, standard, size, size)
+
+
+def _adjustment(joint: JointFit, form: str, simulation: Simulation) -> tuple[Floats, Floats]:
+    """Quantiles of the residuals under the fit, and the form's own at the same levels."""
+    # Steps that suited the data's place on their grid would suit no replicate's.
+    sources = [source._replace(rounding=None) for source in joint.sources(same_failures=True)]
+    failures = sum(level.n_failures for level in joint.levels)
+    most = min(sum(source.size for source in sources), 2 * failures + 50)
+    task = LevelsTask.of(joint.family, sources, PooledResiduals(joint.family.model(), most))
+    pilot = Simulation.of({"rng": _PILOT_SEED, "workers": simulation.workers, "progress": False})
+    rows = pilot.kept(task, max(2, min(_PILOT_REPLICATES, _PILOT_VALUES // most)))
+    require_replicates(len(rows))
+    residuals = rows[np.isfinite(rows)]
+    reach = math.log(max(residuals.size / _BEYOND_LAST_POINT, 2))
+    levels = 1 / (1 + np.exp(np.linspace(reach, -reach, _POINTS)))
+    return np.quantile(residuals, levels), variates(form, hazards_of(levels))
