@@ -25,6 +25,8 @@ from ._testing.homogeneity import homogeneity_test
 from ._testing.maxnor.listing import m_min, maxnor_listing
 from ._testing.maxnor.runs import probability_above, runs_distribution
 from ._testing.maxnor.search import max_runs, maxnor_test
+from ._testing.own_statistic import Statistic
+from ._testing.pooled.test import PooledTest, pooled_test
 from ._testing.power import power, sample_size
 from ._testing.q import q_coefficients, q_decision_power, q_shape, q_test
 from ._testing.shift_scan import shift_scan
@@ -40,7 +42,9 @@ __all__ = [
     "GroupAnalysis",
     "InputError",
     "NotApplicableError",
+    "PooledTest",
     "Sample",
+    "Statistic",
     "TestResult",
     "__version__",
     "analyze",
@@ -61,6 +65,7 @@ __all__ = [
     "moment_functions",
     "moment_vote",
     "occurrences",
+    "pooled_test",
     "power",
     "prepare_loads",
     "probability_above",

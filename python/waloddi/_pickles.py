@@ -20,9 +20,11 @@ from ._families.catalogue import family_named
 from ._families.distribution import Distribution
 from ._families.moments import Moments
 from ._testing.maxnor.problem import Points, Problem
+from ._testing.pooled.joint_fit import JointFit
 
 # What results hold, besides other results.
 _PARTS: tuple[Any, ...] = (
+    JointFit,
     Intervals,
     Layout,
     Record,

@@ -14,16 +14,18 @@ from ..._fitting.bounds import Band
 from ..._fitting.fit import Fit
 from ..._fitting.likelihood_surface import LikelihoodGrid, LikelihoodScan
 from ..._testing.maxnor.search import MaxRuns
+from ..._testing.pooled.test import PooledTest
 from ..._testing.power import Power
 from ..._testing.shift_scan import ShiftScan
 from ..._testing.vote import MomentVote
-from . import fits, moments, runs, scans
+from . import fits, levels, moments, runs, scans
 from .style import on_axes
 
 _DRAWINGS: dict[type, Callable[..., None]] = {
     LikelihoodGrid: scans.likelihood_contours,
     LikelihoodScan: scans.likelihood_profile,
     Loads: scans.peak_distribution,
+    PooledTest: levels.parallel_lines,
     Power: scans.power_curves,
     ShiftScan: scans.shift_statistics,
 }
