@@ -1,25 +1,38 @@
-"""Confidence bounds from refitted replicates.
-
-Without a threshold, (estimate - truth) / estimated spread has one distribution whatever the
-parameters, for a sample that is complete or stopped at a fixed count, so the bounds are exact.
-Elsewhere the same ratio gives a studentised bootstrap.
-"""
+"""Confidence bounds on a fit's quantiles, reliabilities and parameters, by the right method."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from .._base.core_inputs import Floats, Model, Params, Source
+from .._base.core_inputs import Floats, Model, Params
 from .._base.errors import NotApplicableError
 from .._base.measures import Estimates
-from .._engine.pvalue import require_replicates
-from .._engine.simulation import Job, Simulation
-from .._families.distribution import Distribution, hazards_of, variates
+from .._data.sample import Sample, observations_of, one_row_each
+from .._engine.evaluation import measure_sample
+from .._engine.replicas import might_have_had_no_failure, source_like, with_next_failure
+from .._engine.simulation import Simulation
+from .._families.catalogue import Family
+from .._families.distribution import Distribution, hazards_of
+from . import axis
+from .likelihood_ratio import LikelihoodMargins
+from .normal_theory import normal_score, normal_share
+from .pivots import Margins, Refits, counted_pivots
+from .roots import crossing
+from .row_limits import likelihood_limits
+from .threshold_profile import Supported, ThresholdProfile
 
-_LADDER = (99_999, 19_999, 9_999, 1_999, 999)
-_SECONDS = 0.06
+# Beyond this many failures the likelihood's bounds match the pivots', and cost far less.
+_MOST_FOR_PIVOTS = 500
+_LEAST_FOR_LIKELIHOOD = 3
+# A reading that stands for more of the population than this is too rough to be taken as exact.
+_ROUGH_READING = 0.4
+# The logarithms of the least and the greatest cumulative hazard that leave a mark on a float.
+_LOG_HAZARDS = (-37.0, 6.5)
 
 
 class Band(NamedTuple):
@@ -30,97 +43,280 @@ class Band(NamedTuple):
     upper: Floats
 
 
-@dataclass(frozen=True)
-class Bootstrap:
-    fitted: Distribution
-    model: Model
-    # The origin, scale and spread of each replicate.
-    refits: Floats
-    # A second opinion on lower bounds, which prevails where it is lower.
-    guard: "Bootstrap | None" = None
+class Bounds(ABC):
+    """The lower bounds of one fit; an upper bound is a lower one of small confidence."""
 
-    @classmethod
-    def run(
-        cls, fitted: Distribution, model: Model, source: Source, simulation: Simulation
-    ) -> Self:
-        job = Job(source, Estimates(model))
-        rows = simulation.kept(job, simulation.replicates(job, _LADDER, _SECONDS))
-        require_replicates(len(rows))
-        return cls(fitted, model, np.ascontiguousarray(rows[:, :3].T))
+    @abstractmethod
+    def bound(self, hazard: float, confidence: float) -> float:
+        """The lower bound on the quantile at a cumulative hazard."""
+
+    @abstractmethod
+    def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
+        """Two-sided intervals for the parameters that were estimated."""
 
     def lower_bounds(self, shares: Floats, confidence: float) -> Floats:
-        z = variates(self.fitted.family.form, hazards_of(shares))
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            return np.array([self.bound(one, confidence) for one in z.flat]).reshape(z.shape)
+        bounds = [self.bound(hazard, confidence) for hazard in hazards_of(shares).ravel().tolist()]
+        return np.reshape(bounds, np.shape(shares))
 
     def band(self) -> Band:
         levels = 1 / (1 + np.exp(-np.linspace(-10, 8, 37)))
         return Band(levels, self.lower_bounds(levels, 0.95), self.lower_bounds(levels, 0.05))
 
-    def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
-        with np.errstate(over="ignore"):
-            ends = [self._params_bound((1 + side * confidence) / 2) for side in (1, -1)]
-        intervals = {}
-        for parameter in self.fitted.family.parameters:
-            if getattr(self.model, parameter.field) is None:
-                # A scale can underflow to zero, which has no logarithm.
-                floor = -math.inf if parameter.field == "origin" else math.ulp(0)
-                fields = (max(getattr(end, parameter.field), floor) for end in ends)
-                low, high = sorted(map(parameter.from_core, fields))
-                intervals[parameter.name] = (low, high)
-        return intervals
+    def reliabilities(self, x: Floats, confidence: float) -> Floats:
+        """The share that outlasts each `x`, at the least: the inverse of `lower_bounds`."""
+        found = [self._reliability(value, confidence) for value in x.ravel().tolist()]
+        return np.reshape(found, x.shape)
 
-    def bound(self, z: float, confidence: float) -> float:
-        own = self._threshold_bound if self.model.has_free_threshold else self._pivotal_bound
+    def _reliability(self, x: float, confidence: float) -> float:
+        if math.isnan(x):
+            return x
+        low, high = _LOG_HAZARDS
+        # Bisection, since the bounds may be infinite or level over a stretch.
+        for _ in range(36):
+            middle = (low + high) / 2
+            is_below = self.bound(math.exp(middle), confidence) < x
+            low, high = (middle, high) if is_below else (low, middle)
+        return 0.0 if high == _LOG_HAZARDS[1] else math.exp(-math.exp(high))
+
+
+@dataclass(frozen=True)
+class LineBounds(Bounds):
+    """For a family with no threshold to estimate."""
+
+    fitted: Distribution
+    model: Model
+    margins: Margins
+    # A second opinion on lower bounds, which prevails where it is lower.
+    guard: "LineBounds | None" = None
+
+    def bound(self, hazard: float, confidence: float) -> float:
+        return float(axis.from_axis(self.fitted, np.array(self.on_axis(hazard, confidence))))
+
+    def on_axis(self, hazard: float | None, confidence: float) -> float:
+        width = axis.width(self.fitted.family, axis.scatter_of(self.fitted))
+        margin = self.margins.margin(hazard, confidence)
+        own = axis.axis_quantile(self.fitted, hazard) - width * margin
         if self.guard is None or confidence < 0.5:
-            return own(z, confidence)
-        return min(own(z, confidence), self.guard.bound(z, confidence))
+            return own
+        return min(own, self.guard.on_axis(hazard, confidence))
 
-    def _shift_and_stretch(self) -> tuple[Floats, Floats]:
-        """Each replicate's line on the paper on which the fitted line is y = z."""
-        (origins, scales, spreads), (origin, scale, spread) = self.refits, self.fitted.params
-        if self.model.logarithmic:
-            return np.log(scales / scale) / spread, spreads / spread
-        return (origins - origin) / scale, scales / scale
-
-    def _pivotal_bound(self, z: float, confidence: float) -> float:
-        shift, stretch = self._shift_and_stretch()
-        margin = _order_statistic((shift + (stretch - 1) * z) / stretch, confidence)
-        return float(self.fitted.at_variates(np.array(z - margin)))
-
-    def _threshold_bound(self, z: float, confidence: float) -> float:
-        def quantile_and_width(
-            origin: Floats, scale: Floats, spread: Floats
-        ) -> tuple[Floats, Floats]:
-            above = scale * np.exp(spread * z)
-            return origin + above, above * spread
-
-        estimate, width = quantile_and_width(*np.array(self.fitted.params))
-        estimates, widths = quantile_and_width(*self.refits)
-        return float(
-            estimate - width * _order_statistic((estimates - estimate) / widths, confidence)
-        )
+    def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
+        ends = [self._params_bound((1 + side * confidence) / 2) for side in (1, -1)]
+        return _named(self.fitted.family, self.model, ends)
 
     def _params_bound(self, confidence: float) -> Params:
         """A lower bound on each field, taken alone."""
-        if self.model.has_free_threshold:
-            return Params(*(_order_statistic(column, 1 - confidence) for column in self.refits))
         origin, scale, spread = self.fitted.params
-        centre = self.bound(0.0, confidence)
-        shrink = _order_statistic(self._shift_and_stretch()[1], confidence)
-        if self.model.logarithmic:
-            return Params(origin, centre - origin, spread / shrink)
-        return Params(centre, scale / shrink, spread)
+        centre = self.on_axis(None, confidence)
+        inflation = np.float64(self.margins.inflation(confidence))
+        with np.errstate(over="ignore", divide="ignore"):
+            if self.model.logarithmic:
+                return Params(origin, float(np.exp(centre)), float(spread / inflation))
+            return Params(centre, float(scale / inflation), spread)
 
 
-def _order_statistic(values: Floats, level: float) -> float:
-    """The replicate that a fresh one stays below with probability `level`, rounded outwards."""
-    tail = min(level, 1 - level)
-    beyond = math.floor(tail * (values.size + 1) + 1e-9)
-    if not beyond:
-        raise NotApplicableError(
-            f"this confidence needs n_resamples of at least {math.ceil(1 / tail):,} that can be "
-            f"fitted, and there were {values.size:,}"
+@dataclass(frozen=True)
+class Bootstrap(Bounds):
+    """From replicates that were fitted elsewhere: their origins, scales and spreads."""
+
+    fitted: Distribution
+    model: Model
+    refits: Floats
+    guard: "Bootstrap | None" = None
+
+    @cached_property
+    def line(self) -> LineBounds:
+        margins = Refits.of(self.fitted, self.refits)
+        return LineBounds(self.fitted, self.model, margins, self.guard.line if self.guard else None)
+
+    def bound(self, hazard: float, confidence: float) -> float:
+        return self.line.bound(hazard, confidence)
+
+    def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
+        return self.line.intervals(confidence)
+
+
+@dataclass(frozen=True)
+class ThresholdBounds(Bounds):
+    """The profile likelihood over the threshold, with a two-parameter bound at each threshold.
+
+    Of the squared normal score of the confidence, a threshold uses up its deviance. What is left
+    sets the confidence of its own bound, and the most extreme of those bounds is the answer.
+    """
+
+    model: Model
+    profile: ThresholdProfile
+    # At the likeliest threshold. In standard units its margins serve the others too.
+    line: LineBounds
+
+    def bound(self, hazard: float, confidence: float) -> float:
+        score = normal_score(confidence)
+        supported = self.profile.supported(score**2)
+        bounds = self.profile.least + supported.distances * self._rises(supported, hazard, score)
+        return float(bounds.min() if score > 0 else bounds.max())
+
+    def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
+        score = normal_score((1 + confidence) / 2)
+        supported = self.profile.supported(score**2)
+        ends = []
+        for side, extreme in ((score, np.min), (-score, np.max)):
+            scales = supported.distances * (1 + self._rises(supported, None, side))
+            inflations = _at_what_is_left(
+                lambda level: math.log(self.line.margins.inflation(level)), supported, side
+            )
+            fields = (
+                self.profile.least - supported.distances,
+                scales,
+                supported.spreads * np.exp(-inflations),
+            )
+            ends.append(Params(*(float(extreme(field)) for field in fields)))
+        if supported.is_open:
+            low, high = ends
+            ends = [Params(-math.inf, low.scale, 0.0), high._replace(scale=math.inf)]
+        return _named(self.line.fitted.family, self.model, ends)
+
+    def _rises(self, supported: Supported, hazard: float | None, score: float) -> Floats:
+        """How far each threshold's bound lies above the least failure, over its distance below."""
+        _, scale, spread = self.line.fitted.params
+        z = _at_what_is_left(
+            lambda level: (self.line.on_axis(hazard, level) - math.log(scale)) / spread,
+            supported,
+            score,
         )
-    place = values.size - beyond if level > 0.5 else beyond - 1
-    return float(np.partition(values, place)[place])
+        with np.errstate(over="ignore"):
+            return np.asarray(np.expm1(supported.spreads * (z - supported.least_variates)))
+
+
+def _at_what_is_left(
+    at_confidence: Callable[[float], float], supported: Supported, score: float
+) -> Floats:
+    """A function of the confidence, at what each threshold leaves of the normal `score`."""
+    left = np.sqrt(np.maximum(score**2 - supported.deviances, 0))
+    knots = np.linspace(0, 1, 5)
+    values = np.clip([at_confidence(normal_share(score * k)) for k in knots], -1e100, 1e100)
+    return np.interp(left, abs(score) * knots, values)
+
+
+@dataclass(frozen=True)
+class ZeroFailureBounds(Bounds):
+    """With a known shape: the population under which so many survivors would be a surprise."""
+
+    family: Family
+    model: Model
+    sample: Sample
+
+    def bound(self, hazard: float, confidence: float) -> float:
+        return float(self._weakest(confidence).at_hazards(np.array(hazard)))
+
+    def band(self) -> Band:
+        band = super().band()
+        return band._replace(upper=np.full(band.levels.size, np.inf))
+
+    def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
+        ends = [self._weakest(confidence).params, Params(math.inf, math.inf, math.inf)]
+        return _named(self.family, self.model, ends)
+
+    def _weakest(self, confidence: float) -> Distribution:
+        free = "scale" if self.model.logarithmic else "origin"
+        if self.model.freedom > 1 or getattr(self.model, free) is not None:
+            raise NotApplicableError(
+                f"with no failure, {self.family.name} gives a bound only if its shape is fixed"
+            )
+        origin, scale, spread = self.model[3:6]
+        unit = Distribution(self.family, Params(origin or 0.0, scale or 1.0, spread or 1.0))
+        survived, _, counts = likelihood_limits(self.sample)
+        marks, width = axis.to_axis(unit, survived), axis.width(self.family, axis.scatter_of(unit))
+        if not np.isfinite(longest := marks[counts > 0].max()):
+            raise NotApplicableError("no item was on test beyond the start of the distribution")
+
+        def surprise(lift: float) -> float:
+            shifted = axis.from_axis(unit, marks - longest - lift * width)
+            with np.errstate(divide="ignore"):
+                hazard = -counts[counts > 0] @ np.log1p(-unit.cdf(shifted[counts > 0]))
+                return float(np.log(-math.log1p(-confidence) / hazard))
+
+        start = -axis.axis_quantile(unit, -math.log1p(-confidence) / self.sample.n) / width
+        centre = longest + width * crossing(surprise, start, 1.0)
+        found = math.exp(min(centre, 700)) if self.model.logarithmic else centre
+        return Distribution(self.family, unit.params._replace(**{free: found}))
+
+
+def _named(family: Family, model: Model, ends: list[Params]) -> dict[str, tuple[float, float]]:
+    intervals = {}
+    for parameter in family.parameters:
+        if getattr(model, parameter.field) is None:
+            # A scale can underflow to zero, which has no logarithm.
+            floor = -math.inf if parameter.field == "origin" else math.ulp(0)
+            fields = (max(getattr(end, parameter.field), floor) for end in ends)
+            low, high = sorted(map(parameter.from_core, fields))
+            intervals[parameter.name] = (low, high)
+    return intervals
+
+
+def bounds_for(sample: Sample, family: Family, model: Model, simulation: Simulation) -> Bounds:
+    """The bounds of the model's fit to a sample whose coarse rounding is already in classes."""
+    if not sample.n_failures:
+        return ZeroFailureBounds(family, model, sample)
+    if not model.has_free_threshold:
+        return _line_bounds(sample, family, model, simulation)
+    profile = ThresholdProfile(sample, model)
+    likely = profile.supported(normal_score(0.95) ** 2)
+    origin = profile.least - float(likely.distances[likely.deviances.argmin()])
+    line = _line_bounds(sample, family, model._replace(origin=origin), simulation)
+    return ThresholdBounds(model, profile, line)
+
+
+def _line_bounds(
+    sample: Sample, family: Family, model: Model, simulation: Simulation
+) -> LineBounds:
+    fitted = _estimate(sample, family, model)
+    bounds = LineBounds(fitted, model, _margins(sample, fitted, model, simulation))
+    if not might_have_had_no_failure(sample):
+        return bounds
+    # A test that might have ended without a failure has no fit in those most hopeful cases, and
+    # losing them lifts the lower bounds. So also suppose that the next failure was due at its end.
+    sample, simulation = with_next_failure(sample), simulation.branch(1)
+    worse = _estimate(sample, family, model)
+    if family.is_location_scale:
+        margins = counted_pivots(family, model, sample.n, sample.n_failures, simulation)
+    else:
+        margins = _margins(sample, worse, model, simulation)
+    return replace(bounds, guard=LineBounds(worse, model, margins))
+
+
+def _estimate(sample: Sample, family: Family, model: Model) -> Distribution:
+    rows = one_row_each(sample) if model.method.endswith("ranks") else observations_of(sample)
+    return Distribution(family, Params(*measure_sample(Estimates(model), rows, family.name)[:3]))
+
+
+def _margins(sample: Sample, fitted: Distribution, model: Model, simulation: Simulation) -> Margins:
+    is_rough = _is_rough(sample, fitted)
+    has_likelihood = (
+        simulation.n_resamples is None
+        and (model.method, model.freedom) == ("mle", 2)
+        and sample.n_failures >= _LEAST_FOR_LIKELIHOOD
+    )
+    limits = likelihood_limits(sample)
+    lower, upper, counts = limits
+    is_counted = (
+        fitted.family.is_location_scale
+        and sample.censoring in ("none", "fixed-count")
+        and counts[lower == upper].sum() == sample.n_failures
+        and not is_rough
+    )
+    is_plain_normal = model.form == "normal" and not sample.n_runouts
+    if is_counted and (
+        is_plain_normal or sample.n_failures <= _MOST_FOR_PIVOTS or not has_likelihood
+    ):
+        return counted_pivots(fitted.family, model, sample.n, sample.n_failures, simulation)
+    if has_likelihood and not is_rough:
+        return LikelihoodMargins(fitted, limits)
+    return Refits.run(fitted, model, source_like(sample, fitted, same_failures=False), simulation)
+
+
+def _is_rough(sample: Sample, fitted: Distribution) -> bool:
+    """Whether the fit took readings as exact that only a simulation of the rounding can excuse."""
+    if sample.resolution is None:
+        return False
+    lower, upper = (fitted.cdf(limit[~sample.censored]) for limit in sample.limits)
+    return not sample.is_interval and bool((upper - lower).max() > _ROUGH_READING)

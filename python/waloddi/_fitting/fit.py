@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks, door
-from .._base.core_inputs import Model, Observations, Params, StopAtCount
+from .._base.core_inputs import Model, Observations, Params
 from .._base.errors import InputError, NotApplicableError
 from .._base.measures import Estimates
 from .._base.result import Result
@@ -32,15 +32,12 @@ from .._engine.replicas import (
     as_classes,
     as_intervals,
     is_coarse,
-    might_have_had_no_failure,
     rounding_shows,
-    source_like,
-    with_next_failure,
 )
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import EXPONENTIAL, Family, family_named
 from .._families.distribution import Distribution
-from .bounds import Bootstrap
+from .bounds import Bounds, bounds_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,9 +90,7 @@ class Fit(Result):
     _model: Model = field(repr=False)
     _found: Distribution | None = field(repr=False)
     # For one of several samples that were fitted together: the refits of them all.
-    _refit: Callable[[Simulation], Bootstrap] | None = field(
-        default=None, repr=False, compare=False
-    )
+    _refit: Callable[[Simulation], Bounds] | None = field(default=None, repr=False, compare=False)
 
     def cdf(self, x: ArrayLike) -> Any:
         """The probability of failure by `x`."""
@@ -131,6 +126,18 @@ class Fit(Result):
         shares = checks.probabilities("p", p)
         level = checks.probability("confidence", confidence)
         return bootstrap(self, Simulation.of(options)).lower_bounds(shares, level)[()]
+
+    def reliability_lower_bound(
+        self, x: ArrayLike, confidence: float = 0.95, **options: Unpack[Options]
+    ) -> Any:
+        """A lower confidence bound on `sf(x)`. It is the inverse of `quantile_lower_bound`.
+
+        >>> fitted = fit([500, 600, 700, 800], "normal")
+        >>> round(float(fitted.reliability_lower_bound(fitted.quantile_lower_bound(0.1))), 6)
+        0.9
+        """
+        values, level = checks.floats("x", x), checks.probability("confidence", confidence)
+        return bootstrap(self, Simulation.of(options)).reliabilities(values, level)[()]
 
     def confidence_intervals(
         self, confidence: float = 0.95, **options: Unpack[Options]
@@ -279,19 +286,11 @@ def population_of(fitted: Fit) -> Distribution:
     return distribution_of(allowing_for_rounding(fitted))
 
 
-def bootstrap(fitted: Fit, simulation: Simulation) -> Bootstrap:
+def bootstrap(fitted: Fit, simulation: Simulation) -> Bounds:
+    """The fit's confidence bounds, by whichever method suits it."""
     if refit := fitted._refit:
         return refit(simulation)
-    fitted = allowing_for_rounding(fitted)
-    source = source_like(fitted.sample, distribution_of(fitted), same_failures=False)
-    refits = Bootstrap.run(distribution_of(fitted), model_of(fitted), source, simulation)
-    if not might_have_had_no_failure(fitted.sample):
-        return refits
-    # Replicates without a failure have no fit, and losing these most hopeful ones lifts the
-    # lower bounds. So also suppose that the next failure was due when the test stopped.
-    sample = with_next_failure(fitted.sample)
-    worse = distribution_of(fit(sample, fitted.family, method=fitted.method, fixed=fitted.fixed))
-    source = worse.source(sample.n, StopAtCount(sample.n_failures), None)
-    return replace(
-        refits, guard=Bootstrap.run(worse, model_of(fitted), source, simulation.branch(1))
-    )
+    if fitted.sample.n_failures:
+        fitted = allowing_for_rounding(fitted)
+        distribution_of(fitted)
+    return bounds_for(fitted.sample, family_named(fitted.family), model_of(fitted), simulation)

@@ -1,0 +1,233 @@
+"""Margins from the profile likelihood, with no simulation.
+
+The signed root r of the likelihood ratio is corrected to r* = r + ln(q / r) / r, where q is the
+profile's slope in units of the curvatures (DiCiccio, Field and Fraser's form). For a
+location-scale family that approximates the exact conditional bound to third order.
+
+The centre is measured from its estimate in fitted widths, and the scatter by the logarithm of its
+ratio to the estimate.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base import core
+from .._base.core_inputs import Floats, Params
+from .._base.errors import NotApplicableError
+from .._families.distribution import Distribution
+from . import axis
+from .normal_theory import normal_score
+from .roots import crossing
+
+# The step of the finite differences, and the Newton step that counts as none, in standard errors.
+_STEP = 0.02
+_SETTLED = 0.02
+_MOST_NEWTON_STEPS = 40
+# Nearer to the estimate than this r, the correction is 0 / 0.
+_SMALL_ROOT = 0.15
+_FARTHEST_SCATTER = 15.0
+_THREE = np.array([-1.0, 0.0, 1.0])
+_MEDIAN = math.log(2)
+
+# The log-likelihood on the grid of three values of the parameter of interest and of the other.
+_Grid = Callable[[Floats, Floats], Floats]
+
+
+class _Likelihood:
+    """The log-likelihood of rows that each lie between two limits."""
+
+    def __init__(self, fitted: Distribution, limits: tuple[Floats, Floats, Floats]) -> None:
+        self.family, self.scatter = fitted.family, axis.scatter_of(fitted)
+        self.width, centre = axis.width(self.family, self.scatter), axis.centre_of(fitted)
+        lower, upper, counts = limits
+        low, high = ((axis.to_axis(fitted, end) - centre) / self.width for end in (lower, upper))
+        exact, spans = (lower == upper) & (counts > 0), (lower < upper) & (counts > 0)
+        self.values, self.value_counts = low[exact], counts[exact]
+        self.ends, self.span_counts = np.append(low[spans], high[spans]), counts[spans]
+        self.failures = float(counts[np.isfinite(upper)].sum())
+
+    def heights(self, hazard: float | None, log_ratios: Floats) -> Floats:
+        """How far a quantile lies above the centre, for each scatter."""
+        if hazard is None:
+            return np.zeros(log_ratios.size)
+        ratios, hazards = np.exp(log_ratios), np.array([hazard])
+        if self.family.is_location_scale:
+            return ratios * core.quantiles(self.family.form, hazards)
+        found = [axis.heights(self.family, s, hazards) for s in (self.scatter * ratios).tolist()]
+        return np.concatenate(found) / self.width
+
+    def __call__(self, centres: Floats, log_ratios: Floats) -> Floats:
+        """`centres` has one row for each scatter."""
+        total = np.zeros(centres.shape)
+        if self.values.size:
+            total += self._terms(self.values, centres, log_ratios, False)[0] @ self.value_counts
+        if self.ends.size:
+            (below_low, below_high), (above_low, above_high) = (
+                (tail[..., : self.span_counts.size], tail[..., self.span_counts.size :])
+                for tail in self._terms(self.ends, centres, log_ratios, True)
+            )
+            # Each span is differenced in the tail where it keeps its digits.
+            is_low = below_high < above_low
+            outer = np.where(is_low, below_high, above_low)
+            inner = np.where(is_low, below_low, above_high)
+            total += (outer + np.log(-np.expm1(inner - outer))) @ self.span_counts
+        return total
+
+    def _terms(self, y: Floats, centres: Floats, log_ratios: Floats, tails: bool) -> list[Floats]:
+        """ln F and ln(1 - F) if `tails`, or else the log density on the axis."""
+        offsets = y - centres[..., None]
+        if not self.family.is_location_scale:
+            rows = [self._shaped(*row, tails) for row in zip(offsets, log_ratios, strict=True)]
+            return list(np.log(np.swapaxes(rows, 0, 1)))
+        z, form = (offsets * np.exp(-log_ratios)[:, None, None]).ravel(), self.family.form
+        if tails:
+            return [tail.reshape(offsets.shape) for tail in core.tails(form, z)[1:]]
+        return [core.log_density(form, z).reshape(offsets.shape) - log_ratios[:, None, None]]
+
+    def _shaped(self, offsets: Floats, log_ratio: float, tails: bool) -> list[Floats]:
+        unit = Distribution(self.family, Params(spread=self.scatter * math.exp(log_ratio)))
+        x = np.exp(offsets * self.width)
+        return [unit.cdf(x), unit.sf(x)] if tails else [unit.pdf(x) * x]
+
+
+class _Local(NamedTuple):
+    """A log-likelihood near a point: its slopes, and its curvatures with the sign turned."""
+
+    height: float
+    slope: float
+    other_slope: float
+    curvature: float
+    other_curvature: float
+    twist: float
+
+    @classmethod
+    def of(cls, grid: _Grid, at: tuple[float, float], errors: tuple[float, float]) -> "_Local":
+        h, k = _STEP * errors[0], _STEP * errors[1]
+        low, middle, high = grid(at[0] + h * _THREE, at[1] + k * _THREE).tolist()
+        return cls(
+            middle[1],
+            (high[1] - low[1]) / (2 * h),
+            (middle[2] - middle[0]) / (2 * k),
+            (2 * middle[1] - high[1] - low[1]) / h**2,
+            (2 * middle[1] - middle[2] - middle[0]) / k**2,
+            (high[0] + low[2] - high[2] - low[0]) / (4 * h * k),
+        )
+
+    @property
+    def determinant(self) -> float:
+        return self.curvature * self.other_curvature - self.twist**2
+
+    @property
+    def errors(self) -> tuple[float, float]:
+        """The standard error of each parameter, were the other known."""
+        return self.curvature**-0.5, self.other_curvature**-0.5
+
+
+@dataclass
+class _Profile:
+    """The likelihood of one parameter with the other at its best. Both are 0 at the estimate."""
+
+    grid: _Grid
+    peak: _Local
+
+    def __post_init__(self) -> None:
+        self.at, self.near = (0.0, 0.0), self.peak
+        self.error = math.sqrt(self.peak.other_curvature / self.peak.determinant)
+
+    def lower_limit(self, confidence: float) -> float:
+        score = normal_score(confidence)
+        for start in (1.0, 0.5, 0.25):
+            limit = crossing(
+                lambda value: score - self._corrected_root(value),
+                -start * score * self.error,
+                self.error,
+                1e-3,
+            )
+            if not math.isnan(limit):
+                return limit
+        return math.copysign(math.inf, -score)
+
+    def _corrected_root(self, value: float) -> float:
+        root, correction = self._root(value)
+        if abs(root) < _SMALL_ROOT:
+            sides = (self._root(side * 2 * _SMALL_ROOT * self.error)[1] for side in (-1, 1))
+            correction = sum(sides) / 2
+        return root + correction
+
+    def _root(self, value: float) -> tuple[float, float]:
+        """r and its correction; NaN where the other parameter has no best value."""
+        if not self._settle(value):
+            return math.nan, math.nan
+        near = self.near
+        step = near.other_slope / near.other_curvature
+        drop = self.peak.height - near.height - near.other_slope * step / 2
+        root = math.copysign(math.sqrt(max(2 * drop, 0.0)), -value)
+        q = (near.slope - near.twist * step) * math.sqrt(
+            near.other_curvature / self.peak.determinant
+        )
+        return root, math.log(q / root) / root if q * root > 0 else math.nan
+
+    def _settle(self, value: float) -> bool:
+        drift = -self.near.twist / self.near.other_curvature * (value - self.at[0])
+        reach = max(1.0, 5 * self.peak.errors[1])
+        other, errors = self.at[1] + max(-reach, min(reach, drift)), self.near.errors
+        best = (-math.inf, self.at[1])
+        for _ in range(_MOST_NEWTON_STEPS):
+            near = _Local.of(self.grid, (value, other), errors)
+            if not (math.isfinite(sum(near)) and near.height >= best[0]):
+                other = (other + best[1]) / 2
+                continue
+            best, step = (near.height, other), math.copysign(reach, near.other_slope)
+            if near.other_curvature > 0 and near.curvature > 0:
+                step, errors = near.other_slope / near.other_curvature, near.errors
+                if abs(step) < _SETTLED * errors[1]:
+                    self.at, self.near = (value, other + step), near
+                    return True
+            other += max(-reach, min(reach, step))
+        return False
+
+
+class LikelihoodMargins:
+    """The margins of a two-parameter fit by maximum likelihood to rows with these `limits`."""
+
+    def __init__(self, fitted: Distribution, limits: tuple[Floats, Floats, Floats]) -> None:
+        self._likelihood = _Likelihood(fitted, limits)
+
+    def margin(self, hazard: float | None, confidence: float) -> float:
+        likelihood = self._likelihood
+        estimate = likelihood.heights(hazard, np.zeros(1))
+
+        def grid(shifts: Floats, log_ratios: Floats) -> Floats:
+            if not abs(log_ratios[1]) < _FARTHEST_SCATTER:
+                return np.full((3, 3), np.nan)
+            centres = estimate + shifts - likelihood.heights(hazard, log_ratios)[:, None]
+            return likelihood(centres, log_ratios).T
+
+        return -self._lower_limit(grid, confidence)
+
+    def inflation(self, confidence: float) -> float:
+        likelihood = self._likelihood
+        median = likelihood.heights(_MEDIAN, np.zeros(1))
+
+        def grid(log_ratios: Floats, shifts: Floats) -> Floats:
+            if not abs(log_ratios[1]) < _FARTHEST_SCATTER:
+                return np.full((3, 3), np.nan)
+            centres = median + shifts - likelihood.heights(_MEDIAN, log_ratios)[:, None]
+            return likelihood(centres, log_ratios)
+
+        return math.exp(-self._lower_limit(grid, confidence))
+
+    def _lower_limit(self, grid: _Grid, confidence: float) -> float:
+        guess = self._likelihood.failures**-0.5
+        with np.errstate(all="ignore"):
+            peak = _Local.of(grid, (0.0, 0.0), (guess, guess))
+            if peak.curvature > 0 and peak.other_curvature > 0:
+                if min(peak.errors) < guess / 4:
+                    peak = _Local.of(grid, (0.0, 0.0), peak.errors)
+                if peak.determinant > 0:
+                    return _Profile(grid, peak).lower_limit(confidence)
+        raise NotApplicableError("the likelihood is too flat at its maximum to give a bound")

@@ -1,0 +1,112 @@
+"""The thresholds that the likelihood of a three-parameter family supports."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.core_inputs import Floats, Model, Params
+from .._base.errors import NotApplicableError
+from .._base.measures import Estimates
+from .._data.sample import Sample, observations_of
+from .._engine.evaluation import measure_sample
+from .row_limits import likelihood_limits
+
+# In sample ranges; beyond it the family cannot be told from its two-parameter limit.
+_REMOTE = 1e4
+# In gaps between the two least failures.
+_NEAREST = 1e-4
+_NODES = 33
+_FINE_NODES = 513
+_MOST_ZOOMS = 10
+# The profile takes the other two parameters as known, and so falls too fast by about this many
+# failures' worth.
+_LOST_FAILURES = 3.0
+
+
+class Supported(NamedTuple):
+    """Thresholds, by their distance below the least failure, each with the fit that it gives.
+
+    Attributes:
+        deviances: Twice the fall of the profile likelihood from its peak.
+        least_variates: The least failure's standard variate.
+        is_open: Whether thresholds however remote are supported.
+    """
+
+    distances: Floats
+    deviances: Floats
+    spreads: Floats
+    least_variates: Floats
+    is_open: bool
+
+
+class ThresholdProfile:
+    """The likelihood, at its best in the other parameters, over ln(least failure - threshold)."""
+
+    def __init__(self, sample: Sample, model: Model) -> None:
+        self._sample, self._model = sample, model
+        lower, upper, counts = likelihood_limits(sample)
+        marks = np.unique(upper[(counts > 0) & np.isfinite(upper)])
+        ends = np.append(lower, upper)
+        self.least = float(marks[0])
+        extent = float(ends[np.isfinite(ends)].max()) - self.least or abs(self.least) or 1.0
+        self._gap = float(marks[1] - marks[0]) if marks.size > 1 else extent
+        self._is_singular = bool(np.any((lower == self.least) & (upper == self.least)))
+        nearest = max(_NEAREST * self._gap, 1e-14 * abs(self.least))
+        self._ends = (math.log(nearest), math.log(_REMOTE * extent))
+        self._coarse = self._scan(*self._ends)
+        self._supported: dict[float, Supported] = {}
+        if not np.isfinite(self._coarse[1]).any():
+            raise NotApplicableError("the likelihood supports no location")
+
+    def fit_at(self, distance: float) -> tuple[Params, float]:
+        """The estimates and log-likelihood with the threshold so far below the least failure."""
+        measure = Estimates(self._model._replace(origin=self.least - distance), True)
+        row = measure_sample(measure, observations_of(self._sample), "the profile likelihood")
+        return Params(*row[:3]), row[4]
+
+    def supported(self, deviance: float) -> Supported:
+        """The thresholds whose deviance is at most this."""
+        if deviance not in self._supported:
+            self._supported[deviance] = self._zoomed(deviance)
+        return self._supported[deviance]
+
+    def _zoomed(self, most: float) -> Supported:
+        rows = self._coarse
+        for _ in range(_MOST_ZOOMS):
+            rows = rows[:, np.isfinite(rows[1])]
+            inside = np.flatnonzero(self._deviances(rows[1]) <= most)
+            if inside[-1] - inside[0] >= _NODES // 3:
+                break
+            low, high = rows[0].take([inside[0] - 1, inside[-1] + 1], mode="clip")
+            rows = self._scan(low, high)
+        depths = np.linspace(rows[0, 0], rows[0, -1], _FINE_NODES)
+        heights, log_spreads, variates = (np.interp(depths, rows[0], row) for row in rows[1:])
+        deviances = self._deviances(heights)
+        kept = deviances <= most
+        return Supported(
+            np.exp(depths[kept]),
+            deviances[kept],
+            np.exp(log_spreads[kept]),
+            variates[kept],
+            bool(depths[kept][-1] >= self._ends[1]),
+        )
+
+    def _deviances(self, heights: Floats) -> Floats:
+        failures = self._sample.n_failures
+        return np.asarray(2 * (heights.max() - heights) * failures / (failures + _LOST_FAILURES))
+
+    def _scan(self, low: float, high: float) -> Floats:
+        return np.array([self._point(d) for d in np.linspace(low, high, _NODES).tolist()]).T
+
+    def _point(self, depth: float) -> tuple[float, float, float, float]:
+        try:
+            params, height = self.fit_at(math.exp(depth))
+        except NotApplicableError:
+            return depth, -math.inf, math.nan, math.nan
+        distance = self.least - params.origin
+        if self._is_singular:
+            # Hall and Wang's factor, which removes the infinite peak at the least failure.
+            height += math.log(distance / (distance + self._gap))
+        variate = math.log(distance / params.scale) / params.spread
+        return depth, height, math.log(params.spread), variate
