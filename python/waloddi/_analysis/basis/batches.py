@@ -1,0 +1,145 @@
+"""What differences between batches cost: Vangel's one-way random-effects bound, for any family.
+
+For a normal population the bound is mean - T·S, where independent items would give mean - k·s.
+The gap between the two is the allowance. It is worked out on the family's axis, and taken off that
+family's own bound.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import limits
+from ..._base.core_inputs import Floats
+from ..._base.errors import NotApplicableError
+from ..._data.sample import Sample
+from ..._engine.simulation import Simulation
+from ..._fitting import axis
+from ..._fitting.fit import distribution_of, fit
+from ..._fitting.normal_theory import normal_score, tolerance_factor
+from ..._testing.k_sample import KSampleTest, permutation_test
+
+_PERMUTATIONS = 999
+_POINTS_PER_INTERVAL = 16
+
+
+class MeanSquares(NamedTuple):
+    """The one-way analysis of variance, with the sample's standard deviation."""
+
+    between: float
+    within: float
+    deviation: float
+    sizes: Floats
+
+    def random_effects_margin(self, share: float, confidence: float) -> float:
+        """T·S, the distance of the bound below the mean."""
+        total, batches, score = int(self.sizes.sum()), self.sizes.size, normal_score(share)
+        effective = (total - float(self.sizes @ self.sizes) / total) / (batches - 1)
+        by_items = tolerance_factor(score, confidence, total, total - 1)
+        if effective <= 1 + 1e-9:
+            return by_items * self.deviation
+        by_batches = tolerance_factor(score, confidence, batches, batches - 1)
+        mixed = self.between + (effective - 1) * self.within
+        weight = math.sqrt(max(self.between / mixed, 1 / effective))
+        root = math.sqrt(effective)
+        factor = (by_items - by_batches / root + (by_batches - by_items) * weight) / (1 - 1 / root)
+        return factor * math.sqrt(mixed / effective)
+
+    def allowance(self, share: float, confidence: float) -> float:
+        """Slightly negative where the batches are more alike than chance would make them."""
+        total = int(self.sizes.sum())
+        by_items = tolerance_factor(normal_score(share), confidence, total, total - 1)
+        return self.random_effects_margin(share, confidence) - by_items * self.deviation
+
+
+def mean_squares(values: Floats, counts: Floats, numbers: NDArray[np.intp]) -> MeanSquares:
+    """`numbers` gives each value's batch, from 0."""
+    total, sizes = counts.sum(), np.bincount(numbers, counts).astype(float)
+    values = values - counts @ values / total
+    means = np.bincount(numbers, counts * values) / sizes
+    between, within = sizes @ means**2, counts @ (values - means[numbers]) ** 2
+    return MeanSquares(
+        float(between / (sizes.size - 1)),
+        float(within / max(total - sizes.size, 1)),
+        math.sqrt((between + within) / (total - 1)),
+        sizes,
+    )
+
+
+@dataclass(frozen=True)
+class Batches:
+    """A sample with the number of the batch of each row that holds any item."""
+
+    sample: Sample
+    numbers: NDArray[np.intp]
+    _squares: dict[bool, tuple[MeanSquares, float]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, sample: Sample, labels: Sequence[str]) -> "Batches":
+        held = np.array(labels, dtype=object)[sample.counts > 0]
+        numbers = {label: number for number, label in enumerate(dict.fromkeys(held))}
+        return cls(sample, np.array([numbers[label] for label in held]))
+
+    @property
+    def count(self) -> int:
+        return int(self.numbers.max()) + 1
+
+    def allowance(self, logarithmic: bool, share: float, confidence: float) -> float:
+        if self.count < 2:
+            return 0.0
+        if logarithmic not in self._squares:
+            positions, hidden = self._positions(logarithmic)
+            # In units of their range, so that extreme values cannot overflow the squares.
+            unit = float(np.ptp(positions))
+            if not unit > 0:
+                raise NotApplicableError("the items are too much alike to compare the batches")
+            squares = mean_squares(positions / unit, self._counts, self.numbers)
+            stretch = math.hypot(1, hidden / unit / squares.deviation)
+            self._squares[logarithmic] = squares, unit * stretch
+        squares, unit = self._squares[logarithmic]
+        return unit * squares.allowance(share, confidence)
+
+    def lowered(self, value: float, logarithmic: bool, share: float, confidence: float) -> float:
+        """A bound for independent items, less the allowance."""
+        allowance = max(self.allowance(logarithmic, share, confidence), 0.0)
+        return value * math.exp(-allowance) if logarithmic else value - allowance
+
+    def test(self, simulation: Simulation) -> KSampleTest:
+        if self.sample.n > limits.VALUES:
+            raise NotApplicableError("there are too many items to permute")
+        repeats = self._counts.astype(np.int64)
+        items = np.repeat(self._positions(False)[0], repeats)
+        numbers = np.repeat(self.numbers, repeats)
+        parts = np.split(items[numbers.argsort(kind="stable")], np.bincount(numbers).cumsum()[:-1])
+        count = simulation.n_resamples or _PERMUTATIONS
+        return permutation_test(parts, replace(simulation, n_resamples=count))
+
+    @property
+    def _counts(self) -> Floats:
+        counts = self.sample.counts
+        return counts[counts > 0].astype(float)
+
+    def _positions(self, logarithmic: bool) -> tuple[Floats, float]:
+        """Each row on the axis, and the deviation that is hidden inside intervals.
+
+        A runout or an interval stands at its mean under a normal fit on that axis.
+        """
+        sample, held = self.sample, self.sample.counts > 0
+        if not (sample.n_runouts or sample.is_grouped or sample.is_interval or sample.rounding):
+            return np.log(sample.values[held]) if logarithmic else sample.values[held], 0.0
+        fitted = distribution_of(fit(sample, "lognormal" if logarithmic else "normal"))
+        lower, upper = (limit[held] for limit in sample.limits)
+        spans = lower < upper
+        low, high = (fitted.cdf(limit[spans])[:, None] for limit in (lower, upper))
+        levels = low + (high - low) * (np.arange(_POINTS_PER_INTERVAL) + 0.5) / _POINTS_PER_INTERVAL
+        points = fitted.quantile(np.clip(levels, 1e-300, 1 - 1e-16))
+        points = axis.to_axis(fitted, np.clip(points, lower[spans, None], upper[spans, None]))
+        positions = axis.to_axis(fitted, upper).copy()
+        positions[spans] = points.mean(axis=1)
+        unit = axis.scatter_of(fitted)
+        hidden = self._counts[spans] @ (points / unit).var(axis=1) / sample.n
+        return positions, unit * math.sqrt(hidden)

@@ -1,0 +1,124 @@
+"""The families that a design value must allow for."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..._base.errors import NotApplicableError
+from ..._data.sample import Sample, least_failure
+from ..._engine.simulation import Simulation
+from ..._families.catalogue import FAMILIES
+from ..._fitting.bounds import Bounds
+from ..._fitting.fit import Fit, allowing_for_rounding, bootstrap, fit, model_of
+from ..._testing.edf import edf_tests
+
+# From the longest lower tail to the shortest, as they are fitted to strengths and lives.
+_FOR_POSITIVE_DATA = ("weibull", "loglogistic", "normal", "gamma", "lognormal")
+_FOR_ANY_DATA = ("gumbel_min", "logistic", "normal")
+# In twice the log-likelihood: odds of 20 to 1.
+_CLOSE_BEHIND = 6.0
+REJECTION_LEVEL = 0.05
+# Most fits pass by so wide a margin that a few replicates show it.
+_FIRST_LOOK = 39
+_PLAINLY_ACCEPTED = 0.2
+
+
+@dataclass(frozen=True)
+class Contender:
+    """A family's fit, with its bounds and its test worked out when they are first wanted."""
+
+    fitted: Fit
+    simulation: Simulation
+
+    @classmethod
+    def of(
+        cls,
+        sample: Sample,
+        family: str,
+        simulation: Simulation,
+        fixed: Mapping[str, float] | None = None,
+    ) -> "Contender":
+        """Raises `NotApplicableError` unless the likelihood has a maximum."""
+        fitted = fit(sample, family, fixed=fixed)
+        if fitted.status == "ok":
+            fitted = allowing_for_rounding(fitted)
+        if fitted.status != "ok":
+            raise NotApplicableError(f"{family} has no best fit: {fitted.reason}")
+        return cls(fitted, simulation)
+
+    @property
+    def family(self) -> str:
+        return self.fitted.family
+
+    @property
+    def misfit(self) -> float:
+        """Akaike's criterion. Its small penalty never lets a special case oust its family."""
+        return 2 * (model_of(self.fitted).freedom - self.fitted.loglik)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        return bootstrap(self.fitted, self.simulation)
+
+    @cached_property
+    def is_accepted(self) -> bool | None:
+        """By the Anderson-Darling test; None if the sample is too small for one."""
+        try:
+            if not self._has_table and not self.simulation.n_resamples:
+                glance = replace(self.simulation, n_resamples=_FIRST_LOOK)
+                if edf_tests(self.fitted, ["ad"], glance)[0].pvalue > _PLAINLY_ACCEPTED:
+                    return True
+            return edf_tests(self.fitted, ["ad"], self.simulation)[0].pvalue > REJECTION_LEVEL
+        except NotApplicableError:
+            return None
+
+    @property
+    def _has_table(self) -> bool:
+        sample = self.fitted.sample
+        is_exact = not (sample.is_grouped or sample.is_interval or sample.resolution)
+        return is_exact and not sample.n_runouts and not FAMILIES[self.family].null_has_shape
+
+
+def cannot_be_negative(sample: Sample) -> bool:
+    """Whether the data look like strengths or lives."""
+    return not (sample.n_failures and least_failure(sample) < 0) and sample.values.min() >= 0
+
+
+def contenders(
+    sample: Sample,
+    families: Sequence[str] | None,
+    simulation: Simulation,
+    is_usable: Callable[[Contender], bool],
+) -> list[Contender]:
+    """The usable families whose likelihood comes close to that of the best usable one."""
+    found = _fitted(sample, families or _FOR_POSITIVE_DATA, simulation)
+    if families is None and not any(FAMILIES[each.family].logarithmic for each in found):
+        found = _fitted(sample, _FOR_ANY_DATA, simulation)
+    close: list[Contender] = []
+    for contender in sorted(found, key=lambda each: each.misfit):
+        if close and contender.misfit > close[0].misfit + _CLOSE_BEHIND:
+            break
+        with suppress(NotApplicableError):
+            if is_usable(contender):
+                close.append(contender)
+    return [contender for contender in found if any(contender is each for each in close)]
+
+
+def _fitted(sample: Sample, families: Sequence[str], simulation: Simulation) -> list[Contender]:
+    found = []
+    for family in families:
+        with suppress(NotApplicableError):
+            if family in FAMILIES:
+                found.append(Contender.of(sample, family, simulation))
+    return found
+
+
+def any_accepted(found: Sequence[Contender]) -> bool | None:
+    """Whether one of them passes its test of fit; None if none can be tested."""
+    verdict = None
+    # Those with a table of their own come first, since one acceptance is enough.
+    for contender in sorted(found, key=lambda c: (FAMILIES[c.family].null_has_shape, c.misfit)):
+        if contender.is_accepted:
+            return True
+        verdict = False if contender.is_accepted is False else verdict
+    return verdict

@@ -1,0 +1,50 @@
+"""`BasisValue`, the result of `basis_value`."""
+
+from dataclasses import dataclass
+
+from ..._base.result import Result
+from ..._base.wording import figure
+from ..._testing.k_sample import KSampleTest
+from ..._testing.outliers import OutlierTest
+
+_NAMES = {(0.1, 0.95): "B-basis", (0.01, 0.95): "A-basis"}
+
+
+@dataclass(frozen=True)
+class BasisValue(Result):
+    """A value that at most a `share` of the population falls below, with this `confidence`.
+
+    Attributes:
+        value: None if nothing can be guaranteed. `reason` then says why, and `specimens_needed`
+            how many would give a bound that needs no family.
+        method: A family, "distribution-free", "anova" (differences between batches set it),
+            "zero-failure" or "pooled".
+        family, estimate: The family that the value rests on, and its estimate of the quantile.
+        may_be_mixed: Whether a warning speaks of outlying specimens or of a mixture.
+        outliers, batch_test: The tests behind the warnings, where they could be run.
+    """
+
+    value: float | None
+    method: str
+    reason: str
+    share: float
+    confidence: float
+    seed: int
+    warnings: tuple[str, ...] = ()
+    family: str | None = None
+    estimate: float | None = None
+    specimens_needed: int | None = None
+    may_be_mixed: bool = False
+    outliers: OutlierTest | None = None
+    batch_test: KSampleTest | None = None
+
+    @property
+    def name(self) -> str:
+        """Such as "B-basis", or "Lower 90% bound on B5"."""
+        plain = f"Lower {100 * self.confidence:.10g}% bound on B{100 * self.share:.10g}"
+        return _NAMES.get((self.share, self.confidence), plain)
+
+    def __str__(self) -> str:
+        found = "none" if self.value is None else f"{figure(self.value, 4)} ({self.method})"
+        warnings = (f"Warning: {warning}" for warning in self.warnings)
+        return "\n".join([f"{self.name}: {found}. {self.reason}", *warnings])

@@ -1,0 +1,122 @@
+"""The warnings about weak specimens, mixtures and batches."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ..._base.errors import NotApplicableError
+from ..._base.wording import count_of, figure, listed
+from ..._data.sample import Sample
+from ..._engine.pvalue import pvalue_phrase
+from ..._engine.simulation import Simulation
+from ..._families.catalogue import FAMILIES
+from ..._fitting.fit import fit
+from ..._testing.k_sample import KSampleTest
+from ..._testing.outliers import SUSPECT_LEVEL, OutlierTest, outliers_of
+from .batches import Batches
+from .contenders import Contender, any_accepted
+
+# As in CMH-17.
+BATCH_LEVEL = 0.025
+_LEAST_BATCHES = 3
+_REPLICATES = 1_999
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Screening:
+    warnings: tuple[str, ...] = ()
+    may_be_mixed: bool = False
+    outliers: OutlierTest | None = None
+    batch_test: KSampleTest | None = None
+
+
+def screen(
+    sample: Sample,
+    contenders: Sequence[Contender],
+    batches: Batches | None,
+    simulation: Simulation,
+    *,
+    are_named: bool,
+) -> Screening:
+    """What must be read before a design value that rests on these families. Nothing is dropped."""
+    fits_badly = any_accepted(contenders) is False
+    outliers = _outliers(sample, contenders, simulation)
+    if fits_badly and not (outliers and outliers.suspects):
+        # A rejected family cannot excuse a specimen, so the handbook's screen has the last word.
+        with suppress(NotApplicableError):
+            screened = outliers_of(
+                sample, fit(sample, "normal"), simulation, replicates=_REPLICATES
+            )
+            outliers = screened if screened.n_weak else outliers
+    batch_test = None
+    if batches and batches.count > 1:
+        with suppress(NotApplicableError):
+            batch_test = batches.test(simulation)
+    differ = batch_test is not None and batch_test.pvalue <= BATCH_LEVEL
+    mixed = list(_outlier_warnings(outliers)) if outliers else []
+    others = list(_batch_warnings(batches, batch_test)) if batches else []
+    if fits_badly:
+        if are_named:
+            names = listed([contender.family for contender in contenders])
+            others.append(f"The data reject {names} (Anderson-Darling, at the 5% level).")
+        elif not mixed and not differ:
+            mixed.append(
+                "The sample may be mixed: none of the usual families fits it. Look for several "
+                "batches or failure modes, a threshold, or errors of recording."
+            )
+    return Screening((*mixed, *others), bool(mixed), outliers, batch_test)
+
+
+def _outliers(
+    sample: Sample, contenders: Sequence[Contender], simulation: Simulation
+) -> OutlierTest | None:
+    """The test under a family that explains the extremes, or else under the most lenient one."""
+    tests = []
+    for contender in sorted(contenders, key=lambda each: FAMILIES[each.family].null_has_shape):
+        with suppress(NotApplicableError):
+            tests.append(outliers_of(sample, contender.fitted, simulation, replicates=_REPLICATES))
+            if tests[-1].pvalue > SUSPECT_LEVEL:
+                return tests[-1]
+    return max(tests, key=lambda test: (test.n_weak > 0, test.pvalue), default=None)
+
+
+def _outlier_warnings(test: OutlierTest) -> Iterator[str]:
+    named = [
+        f"{figure(value)} (no. {place + 1:,})"
+        for value, place in zip(test.suspects, test.places, strict=True)
+    ]
+    weak, large = named[: test.n_weak], named[test.n_weak :]
+    evidence = f"(outlier test under {test.family}, {pvalue_phrase(test)})"
+    if weak:
+        shown = weak[:_MOST_NAMED]
+        if len(weak) > _MOST_NAMED:
+            shown.append(f"{len(weak) - _MOST_NAMED:,} more")
+        subject = "Specimens {} are" if weak[1:] else "Specimen {} is"
+        yield (
+            f"{subject.format(listed(shown))} too weak for the rest {evidence}. Nothing was "
+            "dropped. Find the cause: if such items occur in service, the design values may be "
+            "too high."
+        )
+    if large:
+        yield (
+            f"Specimen {large[0]} lies too far above the rest {evidence}. It was kept; check that "
+            "it belongs to the sample."
+        )
+
+
+def _batch_warnings(batches: Batches, test: KSampleTest | None) -> Iterator[str]:
+    if batches.count == 1:
+        yield "All the items are of one batch, so the design values hold for that batch alone."
+        return
+    if test and test.pvalue <= BATCH_LEVEL:
+        yield (
+            f"The {batches.count:,} batches differ (k-sample Anderson-Darling, "
+            f"{pvalue_phrase(test)}). The design values allow for that; more batches would raise "
+            "them more than more items would."
+        )
+    if batches.count < _LEAST_BATCHES:
+        yield (
+            f"{count_of(batches.count - 1, 'difference').capitalize()} between batches says little "
+            "about the next batch; CMH-17 asks for at least three batches."
+        )
