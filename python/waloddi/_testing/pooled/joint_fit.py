@@ -10,9 +10,9 @@ import numpy as np
 
 from ..._base import core
 from ..._base.core_inputs import Floats, Observations, Params, Rows, Source, StopAtCount
-from ..._base.measures import Pooled, PooledEstimates, PooledResiduals, PooledTests
+from ..._base.measures import Pooled, PooledEstimates, PooledResiduals, PooledTests, Values
 from ..._data.sample import Sample, one_row_each
-from ..._engine.cost import block_length, threads_for
+from ..._engine.cost import block_length, replicate_cost, threads_for
 from ..._engine.evaluation import translated
 from ..._engine.pvalue import default_replicates
 from ..._engine.replicas import source_like
@@ -32,8 +32,8 @@ class LevelsTask(NamedTuple):
 
     @classmethod
     def of(cls, family: Family, sources: Sequence[Source], measure: Pooled) -> "LevelsTask":
-        cost = sum(0.8 + 0.08 * source.size for source in sources)
-        return cls(tuple(sources), measure, cost * (10 if family.null_has_shape else 1))
+        drawing = sum(replicate_cost(source, Values(0)) for source in sources)
+        return cls(tuple(sources), measure, drawing * (100 if family.null_has_shape else 10))
 
     @property
     def block_length(self) -> int:

@@ -1,16 +1,15 @@
 //! Samples, such as the levels of a fatigue programme, that share a shape but not a scale.
 
 mod adjustment;
-mod parallel;
+mod lines;
 
 use adjustment::adjust;
-use parallel::ParallelLines;
+use lines::{Lines, push_standardised};
 
-use crate::fit::{Fit, Fitter};
 use crate::measure::Evaluator;
 use crate::random::Stream;
 use crate::sampler::Sampler;
-use crate::{Blocks, Error, Measure, Model, Observations, Result, Runtime, Source};
+use crate::{Blocks, Error, Measure, Model, Observations, Params, Result, Runtime, Source};
 
 /// A row of numbers computed from all the levels, at their joint maximum likelihood.
 ///
@@ -41,7 +40,7 @@ impl Pooled {
     /// Measures one set of levels.
     pub fn of(&self, levels: &[Observations]) -> Result<Vec<f64>> {
         let mut row = vec![0.0; self.width(levels.len())];
-        Workspace::new(self, levels.len(), Runtime::default()).evaluate(levels, &mut row)?;
+        Workspace::new(self, Runtime::default()).evaluate(levels, &mut row)?;
         Ok(row)
     }
 
@@ -60,7 +59,7 @@ impl Pooled {
         }
         runtime.share(
             (blocks.first..).zip(out.chunks_mut(blocks.len * width)),
-            || (Workspace::new(self, count, runtime.serial()), vec![Default::default(); count]),
+            || (Workspace::new(self, runtime.serial()), vec![Default::default(); count]),
             |(workspace, levels), (block, rows)| {
                 let mut stream = Stream::new(blocks.generator, blocks.seed, block);
                 for row in rows.chunks_exact_mut(width) {
@@ -76,42 +75,28 @@ impl Pooled {
     }
 }
 
-/// One level's working memory, and its part of the joint fit if it has a failure.
-#[derive(Default)]
-struct Level {
-    fitter: Fitter,
-    fit: Option<Fit>,
-    loglik: f64,
-}
-
 struct Workspace<'a> {
     pooled: &'a Pooled,
-    model: &'a Model,
     runtime: Runtime,
     evaluator: Option<Evaluator<'a>>,
-    levels: Vec<Level>,
-    lines: ParallelLines,
+    lines: Lines,
     residuals: Observations,
 }
 
 impl<'a> Workspace<'a> {
-    fn new(pooled: &'a Pooled, levels: usize, runtime: Runtime) -> Self {
-        let (Pooled::Estimates(model) | Pooled::Residuals(model, _) | Pooled::Tests(model, ..)) =
-            pooled;
-        let levels = (0..levels).map(|_| Level::default()).collect();
+    fn new(pooled: &'a Pooled, runtime: Runtime) -> Self {
         let (evaluator, lines, residuals) = Default::default();
-        Workspace { pooled, model, runtime, evaluator, levels, lines, residuals }
+        Workspace { pooled, runtime, evaluator, lines, residuals }
     }
 
     fn evaluate(&mut self, samples: &[Observations], row: &mut [f64]) -> Result<()> {
         if samples.iter().any(|s| !s.has_exact_failures() || !s.failures.counts.is_empty()) {
             return Err(Error::Invalid("pooled levels need one row per failure"));
         }
-        self.lines.fit(self.model, samples, &mut self.levels)?;
-        for (level, sample) in self.levels.iter_mut().zip(samples) {
-            let loglik = |fit| level.fitter.log_likelihood(self.model, sample, fit);
-            level.loglik = level.fit.map_or(0.0, loglik);
-        }
+        let (Pooled::Estimates(model) | Pooled::Residuals(model, _) | Pooled::Tests(model, ..)) =
+            self.pooled;
+        self.lines.plot(model, samples)?;
+        let shared = self.lines.fit_parallel(model.form)?;
         match self.pooled {
             Pooled::Estimates(_) => self.write_estimates(row),
             Pooled::Residuals(_, width) => {
@@ -124,42 +109,30 @@ impl<'a> Workspace<'a> {
                 let new = || Evaluator::new(measure, self.runtime.clone());
                 let (measured, gain) = row.split_at_mut(measure.width());
                 self.evaluator.get_or_insert_with(new).evaluate(&self.residuals, measured)?;
-                gain[0] = self.gain_of_own_shapes(samples);
+                gain[0] = 2.0 * (self.lines.fit_own(model.form)? - shared).max(0.0);
             }
         }
         Ok(())
     }
 
     fn write_estimates(&self, row: &mut [f64]) {
-        for (level, cells) in self.levels.iter().zip(row.chunks_exact_mut(4)) {
-            let params = level.fit.map(|fit| fit.paper.params(fit.line));
-            cells[0] = level.loglik;
-            cells[1..]
-                .copy_from_slice(&params.map_or([f64::NAN; 3], |p| [p.origin, p.scale, p.spread]));
+        let cells = row.as_chunks_mut().0;
+        cells.fill([0.0, f64::NAN, f64::NAN, f64::NAN]);
+        for level in &self.lines.levels {
+            let Params { origin, scale, spread } = level.paper.params(level.line);
+            cells[level.place] = [level.loglik(), origin, scale, spread];
         }
     }
 
     /// A lone failure with no runout beyond it always has the same value, and is left out.
     fn gather_residuals(&mut self) -> &mut Vec<f64> {
+        let Lines { levels, failures, .. } = &self.lines;
         let residuals = &mut self.residuals.failures.values;
         residuals.clear();
-        for Level { fitter: Fitter { plotted, .. }, fit, .. } in &self.levels {
-            let Some(Fit { line, .. }) = fit else { continue };
-            let values = &plotted.failures.values;
-            if values.len() > 1 || plotted.largest() > values[0] {
-                residuals.extend(values.iter().map(|y| (y - line.centre) / line.spread));
-            }
+        for level in levels.iter().filter(|level| level.failures.len() > 1 || level.top > 0.0) {
+            push_standardised(&failures[level.failures.clone()], level.line, residuals);
         }
         residuals.sort_unstable_by(f64::total_cmp);
         residuals
-    }
-
-    /// A level that has no maximum of its own gains nothing.
-    fn gain_of_own_shapes(&mut self, samples: &[Observations]) -> f64 {
-        let gain = |(level, sample): (&mut Level, &Observations)| {
-            let own = level.fitter.fit(self.model, sample, &self.runtime).ok()?;
-            Some(level.fitter.log_likelihood(self.model, sample, own) - level.loglik)
-        };
-        2.0 * self.levels.iter_mut().zip(samples).filter_map(gain).sum::<f64>().max(0.0)
     }
 }
