@@ -108,13 +108,15 @@ class PooledResiduals(NamedTuple):
 class PooledTests(NamedTuple):
     """Row: a measure of the residuals, and twice the log-likelihood that own shapes would gain.
 
-    The residuals are first mapped by the broken line that takes `quantiles` to `variates`.
+    The residuals are first mapped by the broken line that takes `quantiles` to `variates`. With
+    `grids`, each level's step and significant figures, ties are spread over their cells.
     """
 
     model: Model
     quantiles: Floats
     variates: Floats
     measure: Measure
+    grids: tuple[tuple[float, int], ...] = ()
 
 
 Pooled: TypeAlias = PooledEstimates | PooledResiduals | PooledTests

@@ -15,7 +15,12 @@ fn pooled(spec: Spec) -> PyResult<Pooled> {
         "PooledResiduals" => Pooled::Residuals(model, field(spec, "size")?),
         "PooledTests" => {
             let points = floats(spec, "quantiles")?.into_iter().zip(floats(spec, "variates")?);
-            Pooled::Tests(model, points.collect(), measure(&spec.getattr("measure")?)?)
+            Pooled::Tests {
+                model,
+                grids: field(spec, "grids")?,
+                points: points.collect(),
+                measure: measure(&spec.getattr("measure")?)?,
+            }
         }
         name => return Err(unknown(name)),
     })
@@ -29,7 +34,7 @@ pub fn measure_levels(
 ) -> PyResult<Vec<f64>> {
     let measure = pooled(measure)?;
     let levels = levels.iter().map(inputs::observations).collect::<PyResult<Vec<_>>>()?;
-    run(py, 0, |_| measure.of(&levels))
+    run(py, 0, |_| measure.of(levels))
 }
 
 #[pyfunction]

@@ -10,6 +10,7 @@ from ..._base.measures import Edf, Measure, PooledResiduals, PooledTests
 from ..._data.sample import Sample, one_row_each
 from ..._engine.null_distribution import from_replicates
 from ..._engine.pvalue import Calibration, default_replicates, require_replicates
+from ..._engine.replicas import rounding_of
 from ..._engine.simulation import Simulation
 from ..._families.distribution import hazards_of, variates
 from ..ordered import Finding, combined_finding
@@ -26,20 +27,19 @@ _PILOT_REPLICATES = 200
 _PILOT_VALUES = 10_000_000
 _POINTS = 25
 _BEYOND_LAST_POINT = 5
+# Of the sum, over the failures, of their cells' squared probabilities. It adds about 0.02 to A².
+_COARSE = 0.05
 
 
 def joint_tests(
     joint: JointFit, statistic: str | Statistic, simulation: Simulation
 ) -> tuple[Finding, float, Calibration | None]:
     """The family's test; the shared shape's statistic; and its p-value, if it can have one."""
-    family = joint.family
-    # The core gives normal scores for a family whose form has a shape.
-    form = "normal" if family.null_has_shape else family.form
-    of_residuals = _measure(joint, statistic, Model(form, False, False, 0.0, 1.0, 1.0, "mle"))
-    measure = PooledTests(family.model(), *_adjustment(joint, form, simulation), of_residuals)
+    family, measure = joint.family, pooled_measure(joint, statistic, simulation)
+    used = [level for level in joint.levels if level.n_failures]
     job = LevelsTask.of(family, joint.sources(same_failures=True), measure)
     task = task_of(statistic, job, simulation, carried=1)
-    observed = measure_levels(family, measure, list(map(one_row_each, joint.levels)))
+    observed = measure_levels(family, measure, list(map(one_row_each, used)))
     if isinstance(task, OwnTask):
         observed = task.reduced(observed[None])[0]
     rows = simulation.kept(task, default_replicates(task, simulation))
@@ -53,14 +53,43 @@ def joint_tests(
     else:
         column = EDF_COLUMNS.index(statistic) if statistic in EDF_COLUMNS else 0
         finding = Finding(float(observed[column]), calibration(column, sign_of(statistic)))
+    if measure.grids:
+        note = "the readings are coarsely rounded, so the tests spread ties evenly over their cells"
+        finding = finding._replace(notes=(note,))
     comparable = sum(map(_shows_scatter, joint.levels)) >= 2
     return finding, float(observed[-1]), calibration(-1, 1) if comparable else None
+
+
+def pooled_measure(
+    joint: JointFit, statistic: str | Statistic, simulation: Simulation
+) -> PooledTests:
+    """What is measured of the levels that have a failure."""
+    # The core gives normal scores for a family whose form has a shape.
+    form = "normal" if joint.family.null_has_shape else joint.family.form
+    of_residuals = _measure(joint, statistic, Model(form, False, False, 0.0, 1.0, 1.0, "mle"))
+    grids = tuple(_grid(s) for s in joint.levels if s.n_failures) if _is_coarse(joint) else ()
+    adjustment = _adjustment(joint, form, simulation)
+    return PooledTests(joint.family.model(), *adjustment, of_residuals, grids)
 
 
 def _shows_scatter(level: Sample) -> bool:
     failures, runouts = one_row_each(level)[:2]
     values = np.append(failures.values, runouts.values)
     return bool(level.n_failures and values.max() > values[0])
+
+
+def _is_coarse(joint: JointFit) -> bool:
+    squares = 0.0
+    for level, found in zip(joint.levels, joint.found, strict=True):
+        if found:
+            lower, upper = (found.cdf(limit[~level.censored]) for limit in level.limits)
+            squares += level.counts[~level.censored] @ (upper - lower) ** 2
+    return bool(squares > _COARSE)
+
+
+def _grid(level: Sample) -> tuple[float, int]:
+    rounding = rounding_of(level)
+    return (rounding.step, rounding.figures) if rounding else (0.0, 0)
 
 
 def _measure(joint: JointFit, statistic: str | Statistic, standard: Model) -> Measure:

@@ -146,7 +146,7 @@ def pooled_test(
     _require_poolable(levels, kind)
     joint = JointFit.of(kind, list(levels.values()))
     finding, gain, sharing = joint_tests(joint, chosen, simulation)
-    notes = _notes(joint, list(levels), sharing)
+    notes = _notes(joint, list(levels), sharing) + finding.notes
     try:
         bounds = _lower_bounds(joint, np.array(_SHARE), _CONFIDENCE, simulation.branch(2))
     except NotApplicableError as error:

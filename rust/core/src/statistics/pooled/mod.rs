@@ -2,9 +2,11 @@
 
 mod adjustment;
 mod lines;
+mod ties;
 
 use adjustment::adjust;
 use lines::{Lines, push_standardised};
+use ties::{Grid, spread_ties};
 
 use crate::measure::Evaluator;
 use crate::random::Stream;
@@ -22,9 +24,18 @@ pub enum Pooled {
     /// The standardised failures of all the levels in ascending order, and then infinities up to
     /// this length.
     Residuals(Model, usize),
-    /// A measure of those residuals, once a broken line through the points has adjusted them; and
-    /// then twice the log-likelihood that a shape for each level would gain.
-    Tests(Model, Vec<(f64, f64)>, Measure),
+    /// A measure of those residuals, and then twice the log-likelihood that a shape for each
+    /// level would gain.
+    Tests {
+        /// The family.
+        model: Model,
+        /// One for each level if tied readings are to be spread over their cells, or else none.
+        grids: Vec<Grid>,
+        /// The broken line that adjusts the residuals.
+        points: Vec<(f64, f64)>,
+        /// What is taken of them then.
+        measure: Measure,
+    },
 }
 
 impl Pooled {
@@ -33,14 +44,14 @@ impl Pooled {
         match self {
             Pooled::Estimates(_) => 4 * levels,
             Pooled::Residuals(_, width) => *width,
-            Pooled::Tests(.., measure) => measure.width() + 1,
+            Pooled::Tests { measure, .. } => measure.width() + 1,
         }
     }
 
     /// Measures one set of levels.
-    pub fn of(&self, levels: &[Observations]) -> Result<Vec<f64>> {
+    pub fn of(&self, mut levels: Vec<Observations>) -> Result<Vec<f64>> {
         let mut row = vec![0.0; self.width(levels.len())];
-        Workspace::new(self, Runtime::default()).evaluate(levels, &mut row)?;
+        Workspace::new(self, Runtime::default()).evaluate(&mut levels, &mut row)?;
         Ok(row)
     }
 
@@ -89,12 +100,18 @@ impl<'a> Workspace<'a> {
         Workspace { pooled, runtime, evaluator, lines, residuals }
     }
 
-    fn evaluate(&mut self, samples: &[Observations], row: &mut [f64]) -> Result<()> {
+    fn evaluate(&mut self, samples: &mut [Observations], row: &mut [f64]) -> Result<()> {
         if samples.iter().any(|s| !s.has_exact_failures() || !s.failures.counts.is_empty()) {
             return Err(Error::Invalid("pooled levels need one row per failure"));
         }
-        let (Pooled::Estimates(model) | Pooled::Residuals(model, _) | Pooled::Tests(model, ..)) =
+        let (Pooled::Estimates(model) | Pooled::Residuals(model, _) | Pooled::Tests { model, .. }) =
             self.pooled;
+        if let Pooled::Tests { grids, .. } = self.pooled {
+            let floor = model.origin.filter(|_| model.logarithmic).unwrap_or(f64::NEG_INFINITY);
+            for (sample, &grid) in samples.iter_mut().zip(grids) {
+                spread_ties(&mut sample.failures.values, grid, floor);
+            }
+        }
         self.lines.plot(model, samples)?;
         let shared = self.lines.fit_parallel(model.form)?;
         match self.pooled {
@@ -104,7 +121,7 @@ impl<'a> Workspace<'a> {
                 residuals.resize(*width, f64::INFINITY);
                 row.copy_from_slice(residuals);
             }
-            Pooled::Tests(_, points, measure) => {
+            Pooled::Tests { points, measure, .. } => {
                 adjust(points, self.gather_residuals());
                 let new = || Evaluator::new(measure, self.runtime.clone());
                 let (measured, gain) = row.split_at_mut(measure.width());
