@@ -21,14 +21,14 @@ from .._families.distribution import Distribution, hazards_of
 from . import axis
 from .likelihood_ratio import LikelihoodMargins
 from .normal_theory import normal_score, normal_share
-from .pivots import Margins, Refits, counted_pivots
+from .pivots import MOST_FOR_KEPT_PIVOTS, Margins, Refits, counted_pivots
 from .roots import crossing
 from .row_limits import likelihood_limits
 from .threshold_profile import Supported, ThresholdProfile
 
-# Beyond this many failures the likelihood's bounds match the pivots', and cost far less.
-_MOST_FOR_PIVOTS = 500
 _LEAST_FOR_LIKELIHOOD = 3
+# From this many failures the likelihood covers as well as the pivots, at a hundredth of their cost.
+_LEAST_TO_SPARE_PIVOTS = 5
 # A reading that stands for more of the population than this is too rough to be taken as exact.
 _ROUGH_READING = 0.4
 # The logarithms of the least and the greatest cumulative hazard that leave a mark on a float.
@@ -277,7 +277,7 @@ def _line_bounds(
     # losing them lifts the lower bounds. So also suppose that the next failure was due at its end.
     sample, simulation = with_next_failure(sample), simulation.branch(1)
     worse = _estimate(sample, family, model)
-    if family.is_location_scale:
+    if family.is_location_scale and _takes_pivots(sample, model, simulation):
         margins = counted_pivots(family, model, sample.n, sample.n_failures, simulation)
     else:
         margins = _margins(sample, worse, model, simulation)
@@ -290,28 +290,32 @@ def _estimate(sample: Sample, family: Family, model: Model) -> Distribution:
 
 
 def _margins(sample: Sample, fitted: Distribution, model: Model, simulation: Simulation) -> Margins:
-    is_rough = _is_rough(sample, fitted)
-    has_likelihood = (
-        simulation.n_resamples is None
-        and (model.method, model.freedom) == ("mle", 2)
-        and sample.n_failures >= _LEAST_FOR_LIKELIHOOD
-    )
-    limits = likelihood_limits(sample)
-    lower, upper, counts = limits
-    is_counted = (
-        fitted.family.is_location_scale
-        and sample.censoring in ("none", "fixed-count")
-        and counts[lower == upper].sum() == sample.n_failures
-        and not is_rough
-    )
-    is_plain_normal = model.form == "normal" and not sample.n_runouts
-    if is_counted and (
-        is_plain_normal or sample.n_failures <= _MOST_FOR_PIVOTS or not has_likelihood
-    ):
-        return counted_pivots(fitted.family, model, sample.n, sample.n_failures, simulation)
-    if has_likelihood and not is_rough:
-        return LikelihoodMargins(fitted, limits)
+    if not _is_rough(sample, fitted):
+        is_counted = sample.censoring in ("none", "fixed-count") and not (
+            sample.is_grouped or sample.is_interval
+        )
+        if (
+            is_counted
+            and fitted.family.is_location_scale
+            and _takes_pivots(sample, model, simulation)
+        ):
+            return counted_pivots(fitted.family, model, sample.n, sample.n_failures, simulation)
+        if _takes_likelihood(model, simulation) and sample.n_failures >= _LEAST_FOR_LIKELIHOOD:
+            return LikelihoodMargins(fitted, likelihood_limits(sample))
     return Refits.run(fitted, model, source_like(sample, fitted, same_failures=False), simulation)
+
+
+def _takes_likelihood(model: Model, simulation: Simulation) -> bool:
+    return simulation.n_resamples is None and (model.method, model.freedom) == ("mle", 2)
+
+
+def _takes_pivots(sample: Sample, model: Model, simulation: Simulation) -> bool:
+    """The handbook's normal and Weibull bounds are pivots, and they are quick to work out."""
+    if not _takes_likelihood(model, simulation) or sample.n_failures < _LEAST_TO_SPARE_PIVOTS:
+        return True
+    if model.form == "normal":
+        return not sample.n_runouts
+    return model.form in ("smallest", "largest") and sample.n_failures <= MOST_FOR_KEPT_PIVOTS
 
 
 def _is_rough(sample: Sample, fitted: Distribution) -> bool:

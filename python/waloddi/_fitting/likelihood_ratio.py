@@ -45,10 +45,12 @@ class _Likelihood:
         self.width, centre = axis.width(self.family, self.scatter), axis.centre_of(fitted)
         lower, upper, counts = limits
         low, high = ((axis.to_axis(fitted, end) - centre) / self.width for end in (lower, upper))
-        exact, spans = (lower == upper) & (counts > 0), (lower < upper) & (counts > 0)
+        exact, ran_out = (lower == upper) & (counts > 0), np.isinf(upper) & (counts > 0)
+        spans = (lower < upper) & ~ran_out & (counts > 0)
         self.values, self.value_counts = low[exact], counts[exact]
-        self.ends, self.span_counts = np.append(low[spans], high[spans]), counts[spans]
-        self.failures = float(counts[np.isfinite(upper)].sum())
+        self.ends = np.concatenate([low[ran_out], low[spans], high[spans]])
+        self.runout_counts, self.span_counts = counts[ran_out], counts[spans]
+        self.failures = float(counts[~ran_out].sum())
 
     def heights(self, hazard: float | None, log_ratios: Floats) -> Floats:
         """How far a quantile lies above the centre, for each scatter."""
@@ -65,15 +67,17 @@ class _Likelihood:
         total = np.zeros(centres.shape)
         if self.values.size:
             total += self._terms(self.values, centres, log_ratios, False)[0] @ self.value_counts
-        if self.ends.size:
-            (below_low, below_high), (above_low, above_high) = (
-                (tail[..., : self.span_counts.size], tail[..., self.span_counts.size :])
-                for tail in self._terms(self.ends, centres, log_ratios, True)
-            )
+        if not self.ends.size:
+            return total
+        below, above = self._terms(self.ends, centres, log_ratios, True)
+        runouts, spans = self.runout_counts.size, self.span_counts.size
+        total += above[..., :runouts] @ self.runout_counts
+        if spans:
+            low, high = np.s_[..., runouts:-spans], np.s_[..., -spans:]
             # Each span is differenced in the tail where it keeps its digits.
-            is_low = below_high < above_low
-            outer = np.where(is_low, below_high, above_low)
-            inner = np.where(is_low, below_low, above_high)
+            is_low = below[high] < above[low]
+            outer = np.where(is_low, below[high], above[low])
+            inner = np.where(is_low, below[low], above[high])
             total += (outer + np.log(-np.expm1(inner - outer))) @ self.span_counts
         return total
 
@@ -145,7 +149,7 @@ class _Profile:
                 lambda value: score - self._corrected_root(value),
                 -start * score * self.error,
                 self.error,
-                1e-3,
+                2e-3,
             )
             if not math.isnan(limit):
                 return limit

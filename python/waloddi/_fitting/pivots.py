@@ -21,9 +21,12 @@ from .._families.distribution import Distribution, variates
 from . import axis
 from .normal_theory import deviation_quantile, tolerance_factor
 
-_LADDER = (99_999, 19_999, 9_999, 1_999, 999)
+_LADDER = (19_999, 9_999, 1_999, 999)
 _SECONDS = 0.06
-# Like a shipped table, the default pivots have one seed, so a bound is the same in every run.
+# Up to this many failures the pivots are simulated once and kept. Like a shipped table they have
+# one seed, so a bound is the same in every run, and so many replicates that its error is slight.
+MOST_FOR_KEPT_PIVOTS = 100
+_KEPT_REPLICATES = 99_999
 STANDARD_SIMULATION = Simulation.of({"rng": 1887, "progress": False})
 _SHAPES_TRIED = 33
 
@@ -109,11 +112,12 @@ def counted_pivots(
     if not model.exponential:
         family = next(f for f in FAMILIES.values() if f.form == model.form and not f.logarithmic)
     standard = _standard_model(model)
-    if simulation.n_resamples:
-        return _pivots(family, standard, size, failures, simulation)
-    if (model.form, model.method, model.freedom, failures) == ("normal", "mle", 2, size):
+    is_plain = (model.form, model.method, model.freedom, failures) == ("normal", "mle", 2, size)
+    if is_plain and not simulation.n_resamples:
         return NormalMargins(size)
-    return _default_pivots(family, standard, size, failures, simulation.workers)
+    if simulation.n_resamples or failures > MOST_FOR_KEPT_PIVOTS:
+        return _pivots(family, standard, size, failures, simulation)
+    return _kept_pivots(family, standard, size, failures, simulation.workers)
 
 
 def _standard_model(model: Model) -> Model:
@@ -133,10 +137,11 @@ def _pivots(
 
 
 @lru_cache(maxsize=32)
-def _default_pivots(
+def _kept_pivots(
     family: Family, model: Model, size: int, failures: int, workers: int | None
 ) -> Refits:
-    return _pivots(family, model, size, failures, replace(STANDARD_SIMULATION, workers=workers))
+    simulation = replace(STANDARD_SIMULATION, n_resamples=_KEPT_REPLICATES, workers=workers)
+    return _pivots(family, model, size, failures, simulation)
 
 
 def _order_statistic(values: Floats, level: float) -> float:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base import core
 from .._base.core_inputs import Floats, Model, Params
 from .._base.errors import NotApplicableError
 from .._base.measures import Estimates
@@ -22,6 +23,9 @@ _MOST_ZOOMS = 10
 # The profile takes the other two parameters as known, and so falls too fast by about this many
 # failures' worth.
 _LOST_FAILURES = 3.0
+# The least failure's density f makes the likelihood infinite at it, so it counts as f·(F / f) to
+# this power. Where the density jumps at the threshold, that makes the deviance's two tails even.
+_TAMING = 0.75
 
 
 class Supported(NamedTuple):
@@ -50,16 +54,16 @@ class ThresholdProfile:
         ends = np.append(lower, upper)
         self.least = float(marks[0])
         extent = float(ends[np.isfinite(ends)].max()) - self.least or abs(self.least) or 1.0
-        self._gap = float(marks[1] - marks[0]) if marks.size > 1 else extent
-        self._is_singular = bool(np.any((lower == self.least) & (upper == self.least)))
-        nearest = max(_NEAREST * self._gap, 1e-14 * abs(self.least))
+        gap = float(marks[1] - marks[0]) if marks.size > 1 else extent
+        self._at_least = float(counts[(lower == self.least) & (upper == self.least)].sum())
+        nearest = max(_NEAREST * gap, 1e-14 * abs(self.least))
         self._ends = (math.log(nearest), math.log(_REMOTE * extent))
         self._coarse = self._scan(*self._ends)
         self._supported: dict[float, Supported] = {}
         if not np.isfinite(self._coarse[1]).any():
             raise NotApplicableError("the likelihood supports no location")
 
-    def fit_at(self, distance: float) -> tuple[Params, float]:
+    def _fit_at(self, distance: float) -> tuple[Params, float]:
         """The estimates and log-likelihood with the threshold so far below the least failure."""
         measure = Estimates(self._model._replace(origin=self.least - distance), True)
         row = measure_sample(measure, observations_of(self._sample), "the profile likelihood")
@@ -101,12 +105,13 @@ class ThresholdProfile:
 
     def _point(self, depth: float) -> tuple[float, float, float, float]:
         try:
-            params, height = self.fit_at(math.exp(depth))
+            params, height = self._fit_at(math.exp(depth))
         except NotApplicableError:
             return depth, -math.inf, math.nan, math.nan
         distance = self.least - params.origin
-        if self._is_singular:
-            # Hall and Wang's factor, which removes the infinite peak at the least failure.
-            height += math.log(distance / (distance + self._gap))
-        variate = math.log(distance / params.scale) / params.spread
+        variate = (math.log(distance) - math.log(params.scale)) / params.spread
+        if self._at_least:
+            z, form = np.array([variate]), self._model.form
+            ratio = core.tails(form, z)[1][0] - core.log_density(form, z)[0]
+            height += _TAMING * self._at_least * (ratio + math.log(distance * params.spread))
         return depth, height, math.log(params.spread), variate

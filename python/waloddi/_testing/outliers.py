@@ -25,14 +25,13 @@ from .._fitting import axis
 from .._fitting.fit import Fit, distribution_of, fit
 from .._fitting.pivots import STANDARD_SIMULATION
 
-SUSPECT_LEVEL = 0.05
-
+_SUSPECT_LEVEL = 0.05
 _REPLICATES = 9_999
 _LEAST_FAILURES = 3
-_DEEPEST = 10
+_DEEPEST = 20
 # The least value gets half the error rate, as in the two-sided test of the maximum normed residual.
 # Several weak values together get this much of the other half, and the largest value the rest.
-_SHARE_FOR_SEVERAL = 0.7
+_SHARE_FOR_SEVERAL = 0.85
 # A large sample is simulated by this many values at each end, and as many to stand for the middle.
 _END = 40
 
@@ -69,8 +68,9 @@ def outlier_test(
     below it set aside. One p-value allows for all these looks.
 
     Args:
-        depth: How many of the least failures to look at. The default is a fifth of them, and at
-            most 10. With 1 and the normal family, this is CMH-17's maximum normed residual test.
+        depth: How many of the least failures to look at. The default is 1 below 10 failures, 6
+            at 60 and at most 20. With 1 and the normal family, this is CMH-17's maximum normed
+            residual test.
 
     >>> outlier_test([98.2, 101.5, 99.7, 100.8, 71.3, 102.4, 97.6, 100.1, 103.0]).suspects
     (71.3,)
@@ -104,13 +104,14 @@ def outliers_of(
     *,
     depth: int | None = None,
     replicates: int = _REPLICATES,
+    level: float = _SUSPECT_LEVEL,
 ) -> OutlierTest:
-    """The test for a fit's family. Only the gamma and the like use the fit's shape."""
+    """The test for a fit's family. Suspects are named if the p-value is at most `level`."""
     population = distribution_of(fitted)
     _require_order(sample, population.family)
     failures, runouts = one_row_each(sample)[:2]
     values, size = failures.values, sample.n_failures
-    depth = depth or int(np.clip(size // 5, 1, _DEEPEST))
+    depth = depth or max(1, int(min(size / 5, 0.8 * size**0.5, _DEEPEST)))
     gone = np.append(0, runouts.weights().cumsum())[np.searchsorted(runouts.values, values)]
     design = _Design(depth, has_top=bool(gone[-1] == sample.n_runouts))
     if population.family.is_location_scale and not gone[-1] and not simulation.n_resamples:
@@ -123,7 +124,7 @@ def outliers_of(
         _residuals(_on_axis(population, x)[None], np.ones(size), depth)[0]
         for x in (values, _untied(sample, values))
     )
-    pvalue, weak, large = null.judge(untied)
+    pvalue, weak, large = null.judge(untied, level)
     places = _places(sample, weak, large)
     return OutlierTest(
         statistic=float(max(plain[0], plain[-1])),
@@ -197,20 +198,20 @@ class _Null(NamedTuple):
     ordered: Floats
     joint: Floats
 
-    def judge(self, residuals: Floats) -> tuple[float, int, int]:
+    def judge(self, residuals: Floats, level: float) -> tuple[float, int, int]:
         """The p-value, and how many values are too low and too high."""
         count = self.joint.size
         beyond = count - np.array(list(map(np.searchsorted, self.ordered, residuals)))
         # Against the sample as well, a replicate that it passes would rank one lower.
         weighted = (beyond + 0.5) / self.shares
         pvalues = (np.searchsorted(self.joint, weighted, side="right") + 1) / (count + 1)
-        telling = pvalues <= SUSPECT_LEVEL
+        telling = pvalues <= level
         weak = 0
         if telling[:-1].any():
             # Above true outliers the next values look low too, so go by where it is plainest.
             low, middle, high = self.ordered[:-1, [count // 10, count // 2, -1 - count // 10]].T
             excess = np.where(telling[:-1], (residuals[:-1] - middle) / (high - low), -np.inf)
-            alone = residuals[:-1] > self.ordered[0, -1 - int(count * SUSPECT_LEVEL / 2)]
+            alone = residuals[:-1] > self.ordered[0, -1 - int(count * level / 2)]
             weak = 1 + max(int(excess.argmax()), int(np.flatnonzero(alone).max(initial=0)))
         return float(pvalues.min()), weak, int(telling[-1])
 

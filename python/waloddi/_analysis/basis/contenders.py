@@ -1,8 +1,9 @@
 """The families that a design value must allow for."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ..._base.errors import NotApplicableError
@@ -19,9 +20,8 @@ _FOR_ANY_DATA = ("gumbel_min", "logistic", "normal")
 # In twice the log-likelihood: odds of 20 to 1.
 _CLOSE_BEHIND = 6.0
 REJECTION_LEVEL = 0.05
-# Most fits pass by so wide a margin that a few replicates show it.
-_FIRST_LOOK = 39
-_PLAINLY_ACCEPTED = 0.2
+# Most tests end so plainly that a few replicates show it. The last look is the analysis's own test.
+_LOOKS = (39, 399, None)
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class Contender:
 
     fitted: Fit
     simulation: Simulation
+    _pvalues: dict[int | None, float | None] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -60,17 +61,16 @@ class Contender:
     def bounds(self) -> Bounds:
         return bootstrap(self.fitted, self.simulation)
 
-    @cached_property
-    def is_accepted(self) -> bool | None:
-        """By the Anderson-Darling test; None if the sample is too small for one."""
-        try:
-            if not self._has_table and not self.simulation.n_resamples:
-                glance = replace(self.simulation, n_resamples=_FIRST_LOOK)
-                if edf_tests(self.fitted, ["ad"], glance)[0].pvalue > _PLAINLY_ACCEPTED:
-                    return True
-            return edf_tests(self.fitted, ["ad"], self.simulation)[0].pvalue > REJECTION_LEVEL
-        except NotApplicableError:
-            return None
+    def pvalue(self, replicates: int | None) -> float | None:
+        """Anderson-Darling's, by so many replicates; None if the sample is too small for a test."""
+        if self._has_table or self.simulation.n_resamples:
+            replicates = self.simulation.n_resamples
+        if replicates not in self._pvalues:
+            self._pvalues[replicates] = None
+            with suppress(NotApplicableError):
+                simulation = replace(self.simulation, n_resamples=replicates)
+                self._pvalues[replicates] = edf_tests(self.fitted, ["ad"], simulation)[0].pvalue
+        return self._pvalues[replicates]
 
     @property
     def _has_table(self) -> bool:
@@ -113,12 +113,22 @@ def _fitted(sample: Sample, families: Sequence[str], simulation: Simulation) -> 
     return found
 
 
-def any_accepted(found: Sequence[Contender]) -> bool | None:
+def any_accepted(found: Sequence[Contender], level: float = REJECTION_LEVEL) -> bool | None:
     """Whether one of them passes its test of fit; None if none can be tested."""
+    # One acceptance is enough, so the quickest and likeliest come first.
+    doubtful = sorted(found, key=lambda c: (FAMILIES[c.family].null_has_shape, c.misfit))
     verdict = None
-    # Those with a table of their own come first, since one acceptance is enough.
-    for contender in sorted(found, key=lambda c: (FAMILIES[c.family].null_has_shape, c.misfit)):
-        if contender.is_accepted:
-            return True
-        verdict = False if contender.is_accepted is False else verdict
+    for replicates in _LOOKS:
+        # A p-value that is this far from the level would not cross it with more replicates.
+        doubt = 3 * math.sqrt(level / replicates) + 1 / replicates if replicates else 0.0
+        undecided = []
+        for contender in doubtful:
+            if (pvalue := contender.pvalue(replicates)) is None:
+                continue
+            if pvalue > level + doubt:
+                return True
+            verdict = False
+            if pvalue > level - doubt:
+                undecided.append(contender)
+        doubtful = undecided
     return verdict

@@ -10,16 +10,19 @@ from ..._data.sample import Sample
 from ..._engine.pvalue import pvalue_phrase
 from ..._engine.simulation import Simulation
 from ..._families.catalogue import FAMILIES
-from ..._fitting.fit import fit
+from ..._fitting.fit import Fit, fit
 from ..._testing.k_sample import KSampleTest
-from ..._testing.outliers import SUSPECT_LEVEL, OutlierTest, outliers_of
+from ..._testing.outliers import OutlierTest, outliers_of
 from .batches import Batches
 from .contenders import Contender, any_accepted
 
 # As in CMH-17.
 BATCH_LEVEL = 0.025
+# A missed weak item costs more than a false alarm. Together these keep false alarms below 10%.
+_OUTLIER_LEVEL = 0.07
+_MIXTURE_LEVEL = 0.01
 _LEAST_BATCHES = 3
-_REPLICATES = 1_999
+_REPLICATES = 3_999
 _MOST_NAMED = 5
 
 
@@ -45,9 +48,7 @@ def screen(
     if fits_badly and not (outliers and outliers.suspects):
         # A rejected family cannot excuse a specimen, so the handbook's screen has the last word.
         with suppress(NotApplicableError):
-            screened = outliers_of(
-                sample, fit(sample, "normal"), simulation, replicates=_REPLICATES
-            )
+            screened = _outlier_test(sample, fit(sample, "normal"), simulation)
             outliers = screened if screened.n_weak else outliers
     batch_test = None
     if batches and batches.count > 1:
@@ -60,7 +61,7 @@ def screen(
         if are_named:
             names = listed([contender.family for contender in contenders])
             others.append(f"The data reject {names} (Anderson-Darling, at the 5% level).")
-        elif not mixed and not differ:
+        elif not mixed and not differ and not any_accepted(contenders, _MIXTURE_LEVEL):
             mixed.append(
                 "The sample may be mixed: none of the usual families fits it. Look for several "
                 "batches or failure modes, a threshold, or errors of recording."
@@ -75,10 +76,14 @@ def _outliers(
     tests = []
     for contender in sorted(contenders, key=lambda each: FAMILIES[each.family].null_has_shape):
         with suppress(NotApplicableError):
-            tests.append(outliers_of(sample, contender.fitted, simulation, replicates=_REPLICATES))
-            if tests[-1].pvalue > SUSPECT_LEVEL:
+            tests.append(_outlier_test(sample, contender.fitted, simulation))
+            if not tests[-1].suspects:
                 return tests[-1]
     return max(tests, key=lambda test: (test.n_weak > 0, test.pvalue), default=None)
+
+
+def _outlier_test(sample: Sample, fitted: Fit, simulation: Simulation) -> OutlierTest:
+    return outliers_of(sample, fitted, simulation, replicates=_REPLICATES, level=_OUTLIER_LEVEL)
 
 
 def _outlier_warnings(test: OutlierTest) -> Iterator[str]:
