@@ -13,6 +13,7 @@ EXAMPLES = ROOT / "examples"
 BEARINGS = np.loadtxt(EXAMPLES / "ball_bearings.csv", skiprows=1)
 PLAIN = ("normal", "lognormal", "weibull", "exponential", "gumbel_min", "gumbel_max")
 FAMILIES = (*PLAIN, "weibull3", "lognormal3")
+ALL_FAMILIES = (*FAMILIES, "logistic", "loglogistic", "frechet", "gamma", "birnbaum_saunders")
 METHODS = ("mle", "median-ranks", "mean-ranks", "symmetrical-ranks", "moments")
 
 

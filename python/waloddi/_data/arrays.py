@@ -1,7 +1,7 @@
 """Arrays and frames, taken as their own libraries mean them: indexes, masks and missing labels."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -114,6 +114,7 @@ def counts_of(counts: Any, layout: Layout) -> Floats:
 
 def labels_of(name: str, column: Any, layout: Layout) -> list[str]:
     """The label of each value that is present. Equal labels, such as 1 and 1.0, get one name."""
+    kind = "group" if name == "by" else "batch"
     if layout.reordered:
         raise InputError(
             f"a CensoredData has reordered its values, so {name} cannot be matched to them; use "
@@ -125,7 +126,7 @@ def labels_of(name: str, column: Any, layout: Layout) -> list[str]:
         or not hasattr(column, "__len__")
         or len(column) not in (size, layout.size)
     ):
-        raise InputError(f"{name} must hold one label for each of the {size:,} values")
+        raise InputError(f"{name} must hold one {kind} label for each of the {size:,} values")
     names: dict[Any, str] = {}
     labels = []
     for place, item in enumerate(aligned(name, column, layout)):
@@ -133,11 +134,19 @@ def labels_of(name: str, column: Any, layout: Layout) -> list[str]:
             continue
         label = item.as_py() if hasattr(item, "as_py") else item
         if _is_missing(label):
-            raise InputError(f"{name}[{place}] names no group")
+            raise InputError(f"{name}[{place}] names no {kind}")
         labels.append(
             names.setdefault(label if isinstance(label, Hashable) else str(label), str(label))
         )
     return labels
+
+
+def rows_by_label(labels: Iterable[str]) -> dict[str, list[int]]:
+    """The places of each label, in the order that the labels first appear."""
+    places: dict[str, list[int]] = {}
+    for place, label in enumerate(labels):
+        places.setdefault(label, []).append(place)
+    return places
 
 
 def _is_missing(label: Any) -> bool:

@@ -1,5 +1,6 @@
 """`Sample`: checked data, with what is known about how they were recorded."""
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Literal, Self, TypeAlias
@@ -371,13 +372,29 @@ def part_maker(sample: Sample, *, levels: bool = False) -> Callable[[Sequence[in
         values, lower = whole.values[rows], None if whole.lower is None else whole.lower[rows]
         if lower is not None and (lower == values)[weights[rows] > 0].all():
             lower = None
-        columns = {"censored": flags[rows], "counts": weights[rows], "lower": lower}
-        made = Sample(replace(whole, values=values, layout=None, **columns), name=sample.name)
+        record = replace(
+            whole,
+            values=values,
+            censored=flags[rows],
+            counts=weights[rows],
+            lower=lower,
+            layout=None,
+        )
+        made = Sample(record, name=sample.name)
         if sample.batches is not None:
             made.batches = tuple(sample.batches[row] for row in rows)
         return made
 
     return part
+
+
+def with_batches(sample: Sample, batches: Any) -> Sample:
+    """A copy with these batch labels, if there are any."""
+    if batches is None:
+        return sample
+    labelled = copy.copy(sample)
+    labelled.batches = tuple(row_labels("batches", batches, sample))
+    return labelled
 
 
 def restated(sample: Sample, direction: str) -> Sample:

@@ -106,12 +106,12 @@ def _own_schedules(observations: Observations) -> Schedules:
     # An item that was seen on one side only borrows the period of another.
     lenders = np.sort(period[bounded])
     period[~bounded] = lenders[(_evenly(int((~bounded).sum()), 2) * lenders.size).astype(int)]
-    first = -_ends(-upper, -lower, 3)
+    first = -_ends(-upper, -lower, period, 3)
     if from_zero:
         with np.errstate(divide="ignore", invalid="ignore"):
             earliest = anchor - period * np.floor((anchor - start) / period - 1e-6)
         first = np.where(np.isfinite(first) | (period == 0), first, earliest)
-    return Schedules(offset, first, _ends(lower, upper, 5), anchor, period)
+    return Schedules(offset, first, _ends(lower, upper, period, 5), anchor, period)
 
 
 def _clock_offset(lower: Floats, upper: Floats) -> float | None:
@@ -130,21 +130,23 @@ def _clock_offset(lower: Floats, upper: Floats) -> float | None:
     return float(min(offsets, key=lambda c: np.log(np.log1p(widths / (times + c))).std()))
 
 
-def _ends(lower: Floats, upper: Floats, sequence: int) -> Floats:
+def _ends(lower: Floats, upper: Floats, period: Floats, sequence: int) -> Floats:
     """When each item's inspections would have ended.
 
-    A runout shows it. The others are spread over the Kaplan-Meier estimate of those times, beyond
-    their own last inspection.
+    A runout shows it. The others are spread over the Kaplan-Meier estimate of those times, each to
+    the nearest inspection of its own. A time that runouts share is an inspection of every item.
     """
     ran_out = np.isinf(upper)
     times, leaving = np.unique(lower[ran_out], return_counts=True)
     middles = np.sort(np.where(ran_out, lower, (lower + upper) / 2))
-    staying = np.append(
-        1.0, np.cumprod(1 - leaving / (middles.size - np.searchsorted(middles, times)))
-    )
-    level = staying[np.searchsorted(times, upper)] * _evenly(upper.size, sequence)
-    drawn = np.append(times, np.inf)[np.searchsorted(-staying[1:], -level)]
-    return np.where(ran_out, lower, np.maximum(drawn, upper))
+    on_test = middles.size - np.searchsorted(middles, times)
+    staying = np.append(1.0, np.cumprod(1 - leaving / on_test))
+    level = staying[np.searchsorted(times, upper - period / 2)] * _evenly(upper.size, sequence)
+    drawn = np.searchsorted(-staying[1:], -level)
+    ends = np.maximum(np.append(times, np.inf)[drawn], upper)
+    own = np.isfinite(ends) & (period > 0) & (np.append(leaving, 1)[drawn] == 1)
+    ends[own] = upper[own] + period[own] * np.rint((ends[own] - upper[own]) / period[own])
+    return np.where(ran_out, lower, ends)
 
 
 def _evenly(count: int, sequence: int) -> Floats:

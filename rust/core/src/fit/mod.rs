@@ -7,7 +7,7 @@ mod regression;
 mod threshold;
 
 pub(crate) use extreme_value::{ShapeEquation, ShapeStep, add_weighted_powers, extreme_value_line};
-pub(crate) use likelihood::{Likelihood, Terms, rough_line};
+use likelihood::{Likelihood, Terms, rough_line};
 
 #[allow(unused_imports)]
 pub(crate) use threshold::{NEAREST, REMOTE, spacings};

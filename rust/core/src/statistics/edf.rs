@@ -18,6 +18,9 @@ pub(crate) struct EdfScratch {
 impl EdfScratch {
     /// D, W² and A² of a plotted sample about a line.
     pub fn statistics(&mut self, form: Form, sample: &Observations, line: Line) -> [f64; 3] {
+        if !sample.intervals.is_empty() {
+            return self.in_intervals(form, sample, line);
+        }
         let grouped = !sample.classes.is_empty();
         let rows = if grouped { &sample.classes } else { &sample.failures };
         line.standardise(&rows.values, &mut self.z);
