@@ -1,15 +1,16 @@
 """Lokensgard's experiment: how often the vote, and `analyze`, name the true family."""
 
 from collections.abc import Iterable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy import stats
 
 import waloddi
 from waloddi._analysis.candidate import bic, judge
+from waloddi._analysis.ranking import ranking_of
 from waloddi._engine.simulation import Simulation
-from waloddi._families.catalogue import FAMILIES
+from waloddi._families.catalogue import DEFAULT_FAMILIES, FAMILIES
 
 from .common import outcomes, percent, table
 
@@ -26,14 +27,20 @@ POPULATIONS = {
 def best(sample: waloddi.Sample, families: Iterable[str], seed: int) -> str | None:
     """The `best` of `analyze`, without the tests that cannot change it."""
     simulation = Simulation.of({"rng": seed, "workers": 1})
-    ranked = sorted(families, key=lambda name: bic(waloddi.fit(sample, name)))
-    return next((f for f in ranked if judge(sample, f, 0.05, simulation, True).accepted), None)
+    names = list(families)
+    verdict = cache(lambda name: judge(sample, name, 0.05, simulation, True))
+    for name in sorted(names, key=lambda name: bic(waloddi.fit(sample, name))):
+        if verdict(name).accepted:
+            related = [name, *(other for other in names if name in FAMILIES[other].extends)]
+            if name not in ranking_of({one: verdict(one) for one in related}).barred:
+                return name
+    return None
 
 
 def _picks(family: str, n: int, rng: np.random.Generator) -> list[bool]:
     sample = waloddi.Sample(POPULATIONS[family].rvs(n, random_state=rng))
     seed = int(rng.integers(2**53))
-    ours = [best(sample, families, seed) for families in (POPULATIONS, FAMILIES)]
+    ours = [best(sample, families, seed) for families in (POPULATIONS, DEFAULT_FAMILIES)]
     return [pick == family for pick in (waloddi.moment_vote(sample).winner, *ours)]
 
 

@@ -37,7 +37,7 @@ def test_examples_give_what_they_show(page, tmp_path, monkeypatch, capsys):
 def test_every_public_name_and_option_is_documented(capsys):
     api, cli = (text_of(ROOT / "docs" / name) for name in ("api.md", "cli.md"))
     assert [name for name in waloddi.__all__ if not re.search(rf"`{name}\b", api)] == []
-    for command in ("analyze", "fit", "maxnor", "critical-values", "power"):
+    for command in ("analyze", "basis", "test", "fit", "maxnor", "critical-values", "power"):
         with pytest.raises(SystemExit):
             main([command, "--help"])
         options = set(re.findall(r"--[a-z][-a-z]+", capsys.readouterr().out)) - {"--help"}

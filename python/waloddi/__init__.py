@@ -6,6 +6,8 @@ an underscore may change.
 
 from . import _pickles
 from ._analysis.analysis import Analysis, analyze
+from ._analysis.basis.result import BasisValue
+from ._analysis.basis.value import basis_value
 from ._analysis.candidate import Candidate
 from ._analysis.groups import GroupAnalysis, analyze_groups
 from ._base.errors import DataWarning, InputError, NotApplicableError
@@ -22,9 +24,11 @@ from ._testing.batch import Batch, batch_fit, batch_test
 from ._testing.critical_values import CriticalValues, critical_values
 from ._testing.edf import edf_statistics, edf_test
 from ._testing.homogeneity import homogeneity_test
+from ._testing.k_sample import k_sample_test
 from ._testing.maxnor.listing import m_min, maxnor_listing
 from ._testing.maxnor.runs import probability_above, runs_distribution
 from ._testing.maxnor.search import max_runs, maxnor_test
+from ._testing.outliers import outlier_test
 from ._testing.own_statistic import Statistic
 from ._testing.pooled.test import PooledTest, pooled_test
 from ._testing.power import power, sample_size
@@ -34,6 +38,7 @@ from ._testing.vote import moment_vote
 
 __all__ = [
     "Analysis",
+    "BasisValue",
     "Batch",
     "Candidate",
     "CriticalValues",
@@ -49,6 +54,7 @@ __all__ = [
     "__version__",
     "analyze",
     "analyze_groups",
+    "basis_value",
     "batch_fit",
     "batch_test",
     "critical_values",
@@ -56,6 +62,7 @@ __all__ = [
     "edf_test",
     "fit",
     "homogeneity_test",
+    "k_sample_test",
     "likelihood_grid",
     "likelihood_scan",
     "m_min",
@@ -65,6 +72,7 @@ __all__ = [
     "moment_functions",
     "moment_vote",
     "occurrences",
+    "outlier_test",
     "pooled_test",
     "power",
     "prepare_loads",

@@ -5,9 +5,17 @@ import pytest
 from scipy import stats
 
 import waloddi
-from studies import selection
-from tests.helpers import BEARINGS, EXAMPLES, FAMILIES, SHARED, shared_sample, strict_json
-from waloddi import InputError, Sample, analyze, analyze_groups
+from studies import recording, selection
+from tests.helpers import (
+    ALL_FAMILIES,
+    BEARINGS,
+    EXAMPLES,
+    FAMILIES,
+    SHARED,
+    shared_sample,
+    strict_json,
+)
+from waloddi import Sample, analyze
 
 
 @pytest.fixture(scope="module")
@@ -87,8 +95,9 @@ def test_nothing_fits(rng):
 
 
 def test_a_mixed_sample_is_warned_of_first():
-    text = str(analyze([*BEARINGS, 20_000], families=["lognormal"], rng=1))
-    assert text.index("may be mixed: 20000 is too large") < text.index("Families")
+    result = analyze([*BEARINGS, 20_000], families=["lognormal"], rng=1)
+    assert str(result).index("20000") < str(result).index("B-basis")
+    assert result.summary()["mixed"]
 
 
 def test_a_zero_stops_only_the_families_that_cannot_have_it():
@@ -112,28 +121,109 @@ def test_what_is_skipped_says_why():
     result = analyze(waloddi.read_sample(EXAMPLES / "diesel_fan.csv"), rng=1)
     assert result.skipped.keys() == {"homogeneity", "vote"}
     assert "runouts" in result.candidates["normal"].skipped["q"]
-    assert "Q for" in str(result)
+    assert "Q for" in result.details()
 
 
-def test_groups(rng):
-    values = np.concatenate([rng.weibull(3, 30), rng.lognormal(size=30), [1, 2]])
-    labels = ["a"] * 30 + ["b"] * 30 + ["tiny"] * 2
-    result = analyze_groups(values, labels, families=["weibull", "lognormal"], rng=1)
-    assert [(row["group"], row["n"]) for row in result.to_rows()] == [
-        ("a", 30),
-        ("b", 30),
-        ("tiny", None),
-    ]
-    assert (
-        result.groups["b"].summary()
-        == analyze(values[30:60], families=["weibull", "lognormal"], rng=1).summary()
+def test_the_design_values_are_those_of_basis_value(bearings):
+    assert bearings.b_basis == waloddi.basis_value(BEARINGS, rng=1)
+    assert bearings.a_basis == waloddi.basis_value(BEARINGS, 0.01, rng=1)
+    assert bearings.summary()["b_basis"] == bearings.b_basis.value
+    batches = np.arange(23) // 6
+    assert analyze(BEARINGS, batches=batches, rng=1).b_basis == waloddi.basis_value(
+        BEARINGS, batches=batches, rng=1
     )
-    assert result.vote.votes == waloddi.moment_vote([values[:30], values[30:60]]).votes
-    assert "too few" in strict_json(result)["errors"]["tiny"]
-    named = analyze_groups({"a": values[:30]}, families=["weibull", "lognormal"], rng=1)
-    assert named.to_rows() == result.to_rows()[:1]
-    with pytest.raises(InputError, match="one group label for each"):
-        analyze_groups(values, labels[1:])
+
+
+def test_the_first_screen_answers_the_question_and_the_details_follow(bearings):
+    lines = str(bearings).splitlines()
+    assert len(lines) <= 24
+    assert lines[2].startswith(f"B-basis  {bearings.b_basis.value:.4g}")
+    assert "B1 lower" not in str(bearings)
+    assert bearings.details().startswith("\n".join(lines[:-1]))
+    assert "B1 lower" in bearings.details()
+
+
+def test_a_fit_without_a_maximum_does_not_lead():
+    result = analyze([1203.5, 1371.2, 2466.0, 9120.7, 48311.9, 260118.4, 3400512.1], rng=1)
+    fallback = result.candidates["weibull3"]
+    assert fallback.accepted
+    assert fallback.fit.fallback
+    assert fallback.bic < result.candidates[result.best].bic
+    assert "weibull3 cannot lead: its likelihood has no maximum" in result.conclusion
+
+
+def test_a_special_case_of_a_rejected_family_does_not_lead():
+    lives = stats.lognorm.ppf((np.arange(60) + 0.5) / 60, 0.95)
+    result = analyze(lives, families=["exponential", "weibull"], rng=1)
+    assert [c.verdict for c in result.candidates.values()] == ["accepted", "rejected"]
+    assert (result.best, result.ranking) == (None, ("exponential",))
+    assert "special case of the rejected weibull" in result.conclusion
+    assert result.b_basis.family != "exponential"
+
+
+def test_the_other_families_are_tried_only_when_none_of_the_eight_fits(bearings):
+    assert bearings.further is None
+    values = stats.logistic.ppf((np.arange(1000) + 0.5) / 1000, 500, 20)
+    result = analyze(values, rng=1)
+    assert (result.best, list(result.candidates)) == (None, list(FAMILIES))
+    assert result.further["logistic"].accepted
+    assert "Of the others, logistic fits" in result.conclusion
+    everything = analyze(values, families="all", rng=1)
+    assert (everything.best, list(everything.candidates)) == ("logistic", list(ALL_FAMILIES))
+
+
+def test_another_statistic_can_give_the_verdict():
+    result = analyze(BEARINGS, families="weibull", statistic="combined", rng=1)
+    wanted = waloddi.edf_test(BEARINGS, "weibull", statistic="combined", rng=1)
+    assert result.candidates["weibull"].pvalue == wanted.pvalue
+    assert result.candidates["weibull"].evidence["ad"].test == "ad"
+
+
+def test_a_coarse_grid_of_unknown_direction_is_warned_of(rng):
+    lives = 200 * np.ceil(900 * rng.weibull(2, 90) / 200)
+    unstated, up = (analyze(Sample(lives, rounding=r), rng=1) for r in (None, "up"))
+    [warning] = unstated.warnings
+    assert "--rounding" in warning
+    assert f"falls to {up.b_basis.value:.4g}" in warning
+    assert up.warnings == ()
+    assert analyze(np.round(rng.normal(500, 15, 90)), rng=1).warnings == ()
+
+
+def test_coarse_readings_give_likelihoods_that_can_be_compared(rng):
+    values = np.round(rng.normal(1000, 45, 20_000))
+    result = analyze(values, families=["normal", "lognormal"], rng=1)
+    found, wanted = [], []
+    for family, candidate in result.candidates.items():
+        found.append(candidate.bic)
+        wanted.append(-2 * waloddi.fit(Sample(values, rounding="nearest"), family).loglik)
+    assert np.diff(found) == pytest.approx(np.diff(wanted), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    "recorder", [recording.own_schedules, recording.with_withdrawals, recording.one_inspection]
+)
+def test_inspected_items_get_a_whole_analysis(rng, recorder):
+    result = analyze(recorder(1200 * rng.weibull(2, 80), rng), rng=1)
+    assert result.candidates["weibull"].accepted
+    assert 0 < result.b_basis.value < stats.weibull_min.ppf(0.1, 2, scale=1200)
+    assert "intervals" in result.candidates["weibull"].skipped["maxnor"]
+
+
+@pytest.mark.shared
+def test_the_shared_cases():
+    def of(name):
+        return analyze(shared_sample(name, "cases"), rng=1)
+
+    logistic = of("logistic").further["logistic"]
+    assert logistic.accepted
+    assert (round(logistic.test.statistic, 3), round(logistic.b10.estimate, 1)) == (0.312, 1256.8)
+    assert any("--rounding" in warning for warning in of("next_inspection").warnings)
+    assert of("two_significant_figures").candidates["weibull"].accepted
+    assert of("exponential_hides_weibull").b_basis.value < 32
+    assert of("exponential_by_default").best != "exponential"
+    assert of("fallback_wins").best == "lognormal"
+    assert any("68." in warning for warning in of("weak_item").warnings)
+    assert of("clean_lognormal").warnings == ()
 
 
 @pytest.mark.shared

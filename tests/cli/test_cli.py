@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import waloddi
@@ -65,6 +66,85 @@ def test_fit(run, tmp_path):
     assert "23 values, 0 runouts, 0 empty cells" in run("fit", FILE)[1]
 
 
+@pytest.fixture
+def lots(tmp_path, rng):
+    """Two conditions, each of three lots that differ."""
+    lot = np.tile(np.repeat([0, 1, 2], 6), 2)
+    strengths = rng.normal(100, 2, 36) + 8 * lot - 20 * (np.arange(36) >= 18)
+    rows = [f"{'dry' if k < 18 else 'wet'},L{lot[k]},{strengths[k]:.4f}\n" for k in range(36)]
+    (tmp_path / "lots.csv").write_text("condition,lot,strength\n" + "".join(rows))
+    return tmp_path / "lots.csv"
+
+
+def test_details_follow_the_first_screen(run):
+    short, long = (run("analyze", FILE, *more)[1] for more in ([], ["--details"]))
+    assert "B-basis" in short
+    assert ("Other tests" in short, "Other tests" in long) == (False, True)
+
+
+def test_basis_takes_any_share_and_confidence(run):
+    found = record(run, "basis", FILE, "--share", 0.05, "--confidence", 0.9, "--seed", 1)
+    assert found["value"] == waloddi.basis_value(BEARINGS, 0.05, 0.9, rng=1).value
+    assert found["sample"]["n"] == 23
+    assert "Lower 90% bound on B5" in run("basis", FILE, "--share", 0.05, "--confidence", 0.9)[1]
+
+
+@pytest.mark.parametrize("command", ["analyze", "basis"])
+def test_batches_lower_the_value_and_an_unused_column_is_warned_of(run, lots, command):
+    def wet(*more):
+        group = record(run, command, lots, "--by", "condition", *more)["groups"]["wet"]
+        return group.get("b_basis", group)
+
+    assert wet("--batch", "lot")["value"] < wet()["value"] - 10
+    assert wet("--pool", "cv")["method"] == "pooled"
+    for more in ([], ["--by", "condition"]):
+        assert "--batch lot" in " ".join(run(command, lots, *more)[1].split())
+        assert "--batch lot" not in " ".join(run(command, lots, *more, "--batch", "lot")[1].split())
+
+
+def test_no_failures_and_a_known_shape_give_a_bound(run, tmp_path):
+    (data := tmp_path / "none.csv").write_text("hours,censored\n500,1\n700,1\n900,1\n")
+    scale = ((500**3 + 700**3 + 900**3) / -np.log(0.05)) ** (1 / 3)
+    wanted = scale * (-np.log(0.9)) ** (1 / 3)
+    assert record(run, "fit", data, "--fixed", "shape=3")["b10_lower"] == pytest.approx(wanted)
+    assert record(run, "basis", data, "--fixed", "shape=3")["value"] == pytest.approx(wanted)
+    assert f"B10: lower 95% bound {wanted:.5g}" in run("fit", data, "--fixed", "shape=3")[1]
+    assert "--fixed shape=" in run("analyze", data)[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "same"),
+    [
+        ([], lambda: waloddi.edf_test(BEARINGS, "weibull")),
+        (
+            ["--statistic", "shapiro-wilk", "--family", "normal"],
+            lambda: waloddi.edf_test(BEARINGS, "normal", statistic="shapiro-wilk"),
+        ),
+        (["--statistic", "q"], lambda: waloddi.q_test(BEARINGS)),
+        (
+            ["--statistic", "q", "--fixed", "shape=2"],
+            lambda: waloddi.q_test(BEARINGS, "weibull", shape=2, rng=1939),
+        ),
+        (
+            ["--statistic", "homogeneity", "--location", "unknown"],
+            lambda: waloddi.homogeneity_test(BEARINGS, location=None, rng=1939),
+        ),
+        (["--statistic", "maxnor"], lambda: waloddi.maxnor_test(BEARINGS, "weibull")),
+        (["--statistic", "outlier"], lambda: waloddi.outlier_test(BEARINGS, "weibull", rng=1939)),
+    ],
+)
+def test_any_one_test(run, arguments, same):
+    assert record(run, "test", FILE, *arguments)["pvalue"] == same().pvalue
+
+
+def test_a_rejection_is_an_exit_status_only_on_request(run, lots):
+    rejected = ("test", FILE, "--family", "exponential")
+    assert (run(*rejected)[0], run(*rejected, "--fail-on-reject")[0]) == (0, 1)
+    assert run(*rejected, "--fail-on-reject", "--alpha", 0.0005)[0] == 0
+    assert record(run, "test", lots, "--statistic", "k-sample", "--batch", "lot")["rejected"]
+    assert list(record(run, "test", lots, "--by", "condition")["b10"]) == ["dry", "wet"]
+
+
 def test_maxnor(run, tmp_path):
     found = record(run, "maxnor", FILE, "--listing", "--m-min", 9, "--plot", tmp_path / "a.svg")
     assert (
@@ -103,6 +183,10 @@ def test_critical_values_and_power(run, tmp_path):
         (["analyze", "absent.csv"], "cannot be read"),
         (["analyze", FILE, "--column", "life"], "no column 'life'"),
         (["analyze", FILE, "--alpha", "5"], "alpha"),
+        (["analyze", FILE, "--pool", "cv"], "needs --by"),
+        (["basis", FILE, "--share", "10"], "share"),
+        (["test", FILE, "--depth", "2"], "--depth does not apply"),
+        (["test", FILE, "--statistic", "k-sample"], "--batch"),
         (["fit", FILE, "--fixed", "shape"], "--fixed"),
         (["fit", FILE, "--plot", "absent/a.png"], "cannot write"),
         (["maxnor", FILE, "--plot", "a.bmp"], "ending"),

@@ -1,5 +1,7 @@
 import csv
+import io
 import pickle
+import sys
 from html.parser import HTMLParser
 
 import numpy as np
@@ -7,7 +9,8 @@ import pytest
 from matplotlib import pyplot
 
 import waloddi
-from tests.helpers import BEARINGS, EXAMPLES, strict_json
+from studies import recording
+from tests.helpers import ALL_FAMILIES, BEARINGS, EXAMPLES, strict_json
 from waloddi import Sample
 
 HOSTILE = '=<script>alert("$\\x{$")</script> 寿命'
@@ -30,6 +33,10 @@ RESULTS = {
     "loads": lambda: waloddi.prepare_loads([0, 1, 0, 2, 0, 9, 0]),
     "critical values": lambda: waloddi.critical_values("ad", "normal", [5, 9]),
     "power": lambda: waloddi.power("ad", "normal", "gumbel_max", [5, 9], n_resamples=999),
+    "basis": lambda: waloddi.basis_value(BEARINGS),
+    "outliers": lambda: waloddi.outlier_test(BEARINGS, "weibull"),
+    "k samples": lambda: waloddi.k_sample_test([BEARINGS[::2], BEARINGS[1::2]]),
+    "groups": lambda: waloddi.analyze_groups(BEARINGS, np.arange(23) % 2, families="weibull"),
     "analysis": lambda: waloddi.analyze(BEARINGS, families="weibull"),
 }
 
@@ -87,7 +94,7 @@ class Page(HTMLParser):
         self.text += data
 
 
-def test_the_page_is_self_contained_conclusion_first_and_keeps_names_as_text(tmp_path):
+def test_the_page_is_self_contained_answer_first_and_keeps_names_as_text(tmp_path):
     result = waloddi.analyze(
         Sample(BEARINGS, name=HOSTILE), families=["weibull", "gumbel_min"], rng=1
     )
@@ -96,8 +103,12 @@ def test_the_page_is_self_contained_conclusion_first_and_keeps_names_as_text(tmp
     page = Page(html)
     assert "script" not in page.tags
     assert HOSTILE in page.text
-    assert page.text.index(result.conclusion) < page.text.index("Families")
-    assert len(page.addresses) == 7
+    assert (
+        page.text.index("B-basis")
+        < page.text.index(result.conclusion)
+        < page.text.index("Families")
+    )
+    assert len(page.addresses) == 8
     assert all(address.startswith("data:image/svg+xml") for address in page.addresses)
 
 
@@ -110,3 +121,70 @@ def test_group_names_stay_text(tmp_path):
     result.to_csv(tmp_path / "rows.csv")
     with (tmp_path / "rows.csv").open(encoding="utf-8-sig", newline="") as file:
         assert [row["group"] for row in csv.DictReader(file)] == ["'" + HOSTILE, "'@\x1b[2J"]
+
+
+def test_the_answers_paper_marks_the_design_values():
+    result = waloddi.analyze(BEARINGS, rng=1)
+    ax = result.plot(kind="paper")
+    marks = {line.get_label()[:7]: line.get_xydata()[0] for line in ax.lines}
+    assert ax.get_title() == result.b_basis.family == "weibull"
+    for basis in (result.b_basis, result.a_basis):
+        assert marks[basis.name] == pytest.approx([basis.value, np.log(-np.log1p(-basis.share))])
+        assert ax.get_xlim()[0] < basis.value
+
+
+@pytest.mark.parametrize("family", ALL_FAMILIES)
+def test_intervals_are_drawn_on_turnbulls_estimate(rng, family):
+    fitted = waloddi.fit(recording.own_schedules(300 + 900 * rng.weibull(2.2, 60), rng), family)
+    for kind in ("paper", "cdf"):
+        ax = fitted.plot(kind=kind, rng=1)
+        assert "Turnbull's estimate" in [line.get_label() for line in ax.lines]
+        ax.figure.canvas.draw()
+    assert fitted.plot(kind="histogram").patches
+
+
+def test_a_files_warnings_head_the_text_the_page_the_json_and_the_rows():
+    sample = Sample(BEARINGS)
+    sample.warnings = ("Two rows are hidden.",)
+    for result in (
+        waloddi.analyze(sample, families="weibull", rng=1),
+        waloddi.analyze_groups(sample, np.arange(23) % 2, families="weibull", rng=1),
+    ):
+        assert strict_json(result)["warnings"][0] == "Two rows are hidden."
+        for text in (str(result), Page(result.to_html()).text, Page(result._repr_html_()).text):
+            assert text.index("Two rows are hidden.") < text.index("B-basis")
+    assert all("hidden" in row["warnings"] for row in result.to_rows())
+
+
+def test_a_notebook_gets_the_answer_with_names_as_text():
+    page = Page(waloddi.analyze(Sample(BEARINGS, name=HOSTILE), families="weibull")._repr_html_())
+    assert "script" not in page.tags
+    assert "html" not in page.tags
+    assert HOSTILE in page.text
+    assert "B-basis" in page.text
+
+
+def test_the_page_has_its_own_style_whatever_the_users():
+    result = waloddi.analyze(BEARINGS, families="weibull", rng=1)
+    wanted = result.to_html()
+    with pyplot.style.context(["dark_background", {"text.usetex": True, "font.size": 30}]):
+        assert result.to_html() == wanted
+        assert pyplot.rcParams["text.usetex"]
+
+
+@pytest.mark.parametrize("family", ["weibull", "normal"])
+def test_close_values_get_distinct_tick_labels(rng, family):
+    ax = waloddi.fit(1000 + 0.01 * rng.random(20), family).plot()
+    ax.figure.canvas.draw()
+    labels = [label.get_text() for label in ax.get_xticklabels()]
+    assert len(set(labels)) == len(labels) > 2
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_an_analysis_prints_aligned_to_any_console(monkeypatch, encoding):
+    result = waloddi.analyze(BEARINGS, families=["weibull", "normal"], rng=1)
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding))
+    print(result.details(), flush=True)
+    lines = stream.buffer.getvalue().decode(encoding).splitlines()
+    top = next(place for place, line in enumerate(lines) if line.startswith("family"))
+    assert lines[top].index("estimates") == lines[top + 1].index("shape")

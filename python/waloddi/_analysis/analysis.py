@@ -1,26 +1,33 @@
 """`analyze` and its result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from .._base import checks, door
-from .._base.errors import InputError
+from .._base.errors import InputError, NotApplicableError
 from .._base.output import PathLike
 from .._base.result import Result
-from .._data.sample import Data, Sample, as_sample
+from .._data.sample import Data, Sample, as_sample, with_batches
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import DEFAULT_FAMILIES, FAMILIES
 from .._testing.homogeneity import HomogeneityTest, homogeneity_test
+from .._testing.own_statistic import Statistic, StatisticLike
+from .._testing.procedure import FIT_STATISTICS, checked_statistic, name_of
 from .._testing.vote import MomentVote, moment_vote
-from . import conclusion
+from .basis.result import BasisValue
+from .basis.value import basis_values
 from .candidate import Candidate, judge, skipping, with_details
+from .cautions import cautions
+from .conclusion import Findings
+from .ranking import ranking_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# A difference in BIC below this is odds of less than 20 to 1.
-CLEAR_LEAD = 6.0
+_LARGEST_HOMOGENEITY_TEST = 200_000
+BASIS_SHARES = (0.1, 0.01)
+# As at first, and as added since.
 SUMMARY_COLUMNS = (
     "n",
     "runouts",
@@ -33,7 +40,7 @@ SUMMARY_COLUMNS = (
     "rivals",
     "mixed",
 )
-_LARGEST_HOMOGENEITY_TEST = 200_000
+BASIS_COLUMNS = ("b_basis", "b_basis_method", "a_basis", "a_basis_method", "warnings")
 
 
 @dataclass(frozen=True)
@@ -41,10 +48,13 @@ class Analysis(Result):
     """The result of `analyze`.
 
     Attributes:
-        best: The accepted family with the least BIC, or None if none is accepted.
+        b_basis, a_basis: The design values, as `basis_value` gives them.
+        warnings: What must be read before those and the `conclusion`; `notes` can wait.
+        best: The accepted family with the least BIC, or None. A fit without a likelihood maximum
+            cannot be the best, nor can a special case of a rejected family.
         rivals: The accepted families that the data cannot tell from it.
         ranking: The accepted families, best first.
-        warnings: What must be read before the `conclusion`; `notes` can wait until after.
+        further: The five other families, if they were tried because none of the default ones fits.
         skipped: What was not run for the sample as a whole, with the reason.
     """
 
@@ -61,21 +71,87 @@ class Analysis(Result):
     homogeneity: HomogeneityTest | None
     vote: MomentVote | None
     skipped: dict[str, str]
+    b_basis: BasisValue | None = None
+    a_basis: BasisValue | None = None
+    statistic: str = "ad"
+    further: dict[str, Candidate] | None = None
 
     def summary(self) -> dict[str, Any]:
-        """The outcome in one row."""
-        return summary_row(self)
+        """The outcome in one row. `b10` to `b1_lower` suppose that the best family is true."""
+        row: dict[str, Any] = dict.fromkeys(SUMMARY_COLUMNS + BASIS_COLUMNS)
+        row |= {"n": self.sample.n, "runouts": self.sample.n_runouts, "best": self.best}
+        row |= {"rivals": " ".join(self.rivals), "warnings": " ".join(self.warnings)}
+        if self.b_basis:
+            row["mixed"] = self.b_basis.may_be_mixed
+        elif self.homogeneity:
+            row["mixed"] = self.homogeneity.pvalue <= self.alpha
+        for name, basis in (("b_basis", self.b_basis), ("a_basis", self.a_basis)):
+            if basis:
+                row |= {name: basis.value, f"{name}_method": basis.method}
+        if self.best:
+            best = self.candidates[self.best]
+            row["pvalue"] = best.pvalue
+            for name, value in (("b10", best.b10), ("b1", best.b1)):
+                if value:
+                    row |= {name: value.estimate, f"{name}_lower": value.lower_bound}
+        return row
+
+    def details(self) -> str:
+        """What `print` shows, and then every family's estimates, bounds and other tests."""
+        return door.text(self, details=True)
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "cdf") -> "Axes":
-        """Draws the data with the accepted fits, or all if none is: as a "cdf" or a "histogram"."""
+        """Draws the data with the accepted fits, or all if none is: as a "cdf" or a "histogram".
+
+        On probability "paper" it draws one fit, and marks the design values.
+        """
         return door.plot(self, ax, kind=kind)
 
     def to_html(self, path: PathLike | None = None) -> str:
-        """One self-contained page, conclusion first. It is also written to `path`, if given."""
+        """One self-contained page, answer first. It is also written to `path`, if given."""
         return door.page(self, path=path)
+
+    def _repr_html_(self) -> str:
+        return door.page(self, fragment=True)
 
     def __str__(self) -> str:
         return door.text(self)
+
+
+class Request(NamedTuple):
+    """The checked options of an analysis."""
+
+    # None for the default ones.
+    families: list[str] | None
+    alpha: float
+    statistic: str | Statistic
+    simulation: Simulation
+
+
+def checked_request(
+    families: Sequence[str] | None, alpha: float, statistic: StatisticLike, options: Options
+) -> Request:
+    simulation = Simulation.of(options)
+    if not 0.001 <= checks.number("alpha", alpha) <= 0.5:
+        raise InputError(f"alpha must lie from 0.001 to 0.5, not {alpha}")
+    if simulation.n_resamples and (simulation.n_resamples + 1) * min(alpha, 0.025) < 1:
+        raise InputError(
+            f"n_resamples must be at least {round(1 / min(alpha, 0.025))} for an analysis "
+            "at this alpha"
+        )
+    chosen = checked_statistic(statistic, FIT_STATISTICS)
+    return Request(_checked_families(families), float(alpha), chosen, simulation)
+
+
+def _checked_families(families: Sequence[str] | None) -> list[str] | None:
+    if families is None:
+        return None
+    names = [families] if isinstance(families, str) else list(families)
+    if not names:
+        raise InputError("families is empty")
+    if names == ["all"]:
+        return list(FAMILIES)
+    return list(dict.fromkeys(checks.choice("family", name, FAMILIES) for name in names))
 
 
 def analyze(
@@ -83,102 +159,71 @@ def analyze(
     *,
     families: Sequence[str] | None = None,
     alpha: float = 0.05,
+    batches: Any = None,
+    statistic: StatisticLike = "ad",
     **options: Unpack[Options],
 ) -> Analysis:
-    """Finds which distributions the data support, and what the choice among them costs.
+    """Gives the data's B- and A-basis values, and finds which distributions they support.
 
-    Each family is accepted or rejected by one test, Anderson-Darling with maximum likelihood, at
-    the level `alpha`. The accepted ones are ranked by BIC. The other tests stand beside the
-    verdict as evidence, and do not change it.
+    Each family is accepted or rejected by one test at the level `alpha`, and the accepted ones
+    are ranked by BIC. The other tests stand beside the verdict as evidence, and do not change it.
+
+    Args:
+        families: Some names, or "all". By default the eight usual ones are tried, and the other
+            five only if none of those fits. Naming some limits the design values to them too.
+        batches: The batch of each value; by default those that `read_sample` found.
+        statistic: That of the verdicts, as in `edf_test`.
 
     >>> lives = [17.9, 28.9, 33.0, 41.5, 42.1, 45.6, 48.4, 51.8, 68.6, 98.6, 105.1, 173.4]
     >>> analyze(lives, families=["normal", "lognormal"], rng=1).best
     'lognormal'
     """
-    simulation = Simulation.of(options)
-    return analysis_of(
-        as_sample(data), checked_families(families), checked_alpha(alpha), simulation
-    )
+    request = checked_request(families, alpha, statistic, options)
+    return analysis_of(with_batches(as_sample(data), batches), request)
 
 
-def checked_families(families: Sequence[str] | None) -> list[str] | None:
-    if families is None:
-        return None
-    names = [families] if isinstance(families, str) else list(families)
-    if not names:
-        raise InputError("families is empty")
-    return list(dict.fromkeys(checks.choice("family", name, FAMILIES) for name in names))
+def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] = ()) -> Analysis:
+    """The design `values` are found here, unless they come from pooling."""
+    families, alpha, statistic, simulation = request
+    # To ask for all is not to vouch for each, however slow or unlikely.
+    named = None if families == list(FAMILIES) else families
 
-
-def checked_alpha(alpha: float) -> float:
-    if not 0.001 <= checks.number("alpha", alpha) <= 0.5:
-        raise InputError(f"alpha must lie from 0.001 to 0.5, not {alpha}")
-    return float(alpha)
-
-
-def analysis_of(
-    sample: Sample, families: list[str] | None, alpha: float, simulation: Simulation
-) -> Analysis:
-    if simulation.n_resamples and (simulation.n_resamples + 1) * min(alpha, 0.025) < 1:
-        raise InputError(
-            f"n_resamples must be at least {round(1 / min(alpha, 0.025))} for an analysis "
-            "at this alpha"
+    def judged(names: Iterable[str]) -> dict[str, Candidate]:
+        verdicts = (
+            judge(sample, name, alpha, simulation, bool(named), statistic) for name in names
         )
+        return {verdict.family: with_details(verdict, simulation) for verdict in verdicts}
+
+    candidates = judged(families or DEFAULT_FAMILIES)
+    ranking, further = ranking_of(candidates), None
+    if families is None and ranking.best is None and any(c.test for c in candidates.values()):
+        further = judged(name for name in FAMILIES if name not in candidates)
     skipped: dict[str, str] = {}
     homogeneity = vote = None
-    if sample.n_failures > _LARGEST_HOMOGENEITY_TEST:
-        skipped["homogeneity"] = "it is slow at this size; run homogeneity_test"
-    else:
-        with skipping("homogeneity", skipped):
-            homogeneity = homogeneity_test(sample, location=None, **simulation.as_options())
-    candidates = {
-        name: with_details(judge(sample, name, alpha, simulation, families is not None), simulation)
-        for name in families or DEFAULT_FAMILIES
-    }
+    with skipping("homogeneity", skipped):
+        if sample.n_failures > _LARGEST_HOMOGENEITY_TEST:
+            raise NotApplicableError("it is slow at this size; run homogeneity_test")
+        homogeneity = homogeneity_test(sample, location=None, **simulation.as_options())
     with skipping("vote", skipped):
         vote = moment_vote(sample)
-    accepted = (name for name, candidate in candidates.items() if candidate.accepted)
-    ranking = sorted(accepted, key=lambda name: candidates[name].bic or 0)
-    rivals = _rivals([candidates[name] for name in ranking])
-    findings = conclusion.Findings(sample, alpha, candidates, ranking, rivals, homogeneity)
+    b_basis, a_basis = values or basis_values(sample, BASIS_SHARES, simulation, families=named)
+    findings = Findings(sample, alpha, candidates, ranking, further)
     return Analysis(
-        ranking[0] if ranking else None,
-        tuple(rivals),
-        tuple(ranking),
-        tuple(findings.warnings()),
-        " ".join(findings.conclusion()),
-        tuple(findings.notes()),
-        alpha,
-        simulation.seed,
-        sample,
-        candidates,
-        homogeneity,
-        vote,
-        skipped,
+        best=ranking.best,
+        rivals=tuple(ranking.rivals),
+        ranking=tuple(ranking.order),
+        warnings=tuple(cautions(sample, [b_basis, a_basis])),
+        conclusion=" ".join(findings.conclusion()),
+        notes=tuple(findings.notes()),
+        alpha=alpha,
+        seed=simulation.seed,
+        sample=sample,
+        candidates=candidates,
+        homogeneity=homogeneity,
+        vote=vote,
+        skipped=skipped,
+        b_basis=b_basis,
+        a_basis=a_basis,
+        statistic=name_of(statistic),
+        further=further,
     )
-
-
-def _rivals(ranked: list[Candidate]) -> list[str]:
-    """Those close behind the best. One that holds the best as a special case is always close
-    behind, by its extra parameter, and so says nothing new."""
-    return [
-        other.family
-        for other in ranked[1:]
-        if (other.bic or 0) - (ranked[0].bic or 0) < CLEAR_LEAD
-        and ranked[0].family not in FAMILIES[other.family].extends
-    ]
-
-
-def summary_row(analysis: Analysis) -> dict[str, Any]:
-    row: dict[str, Any] = dict.fromkeys(SUMMARY_COLUMNS)
-    row |= {"n": analysis.sample.n, "runouts": analysis.sample.n_runouts, "best": analysis.best}
-    row["rivals"] = " ".join(analysis.rivals)
-    if analysis.homogeneity:
-        row["mixed"] = analysis.homogeneity.pvalue <= analysis.alpha
-    if analysis.best:
-        best = analysis.candidates[analysis.best]
-        row["pvalue"] = best.pvalue
-        for name, value in (("b10", best.b10), ("b1", best.b1)):
-            if value:
-                row |= {name: value.estimate, f"{name}_lower": value.lower_bound}
-    return row

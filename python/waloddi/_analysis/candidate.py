@@ -21,9 +21,11 @@ from .._fitting.fit import Fit, allowing_for_rounding, bootstrap, distribution_o
 from .._testing.edf import EdfTest, edf_tests
 from .._testing.maxnor.problem import Problem
 from .._testing.maxnor.search import runs_test
+from .._testing.own_statistic import Statistic
 from .._testing.q import q_test
 
 EVIDENCE = {
+    "ad": "A²",
     "ks": "D",
     "cvm": "W²",
     "ad-symmetrical-ranks": "A² by ranks",
@@ -51,11 +53,12 @@ class Candidate(Result):
     """One family in an analysis.
 
     Attributes:
-        verdict: By `test` alone, which is Anderson-Darling with maximum likelihood. If there is
-            no test, `reason` says why.
+        verdict: By `test` alone, which is Anderson-Darling unless another was asked for. If there
+            is no test, `reason` says why.
         bic: -2 log-likelihood + (parameters) ln(failures); the least is best.
         evidence: The other tests by name, and `skipped` those that were not run, with the reason.
-        b10, b1, intervals: The design values and 95% intervals, for an accepted family.
+        b10, b1, intervals: Bounds and 95% intervals for an accepted family. They hold if it is the
+            true one; the analysis's `b_basis` and `a_basis` allow for not knowing that.
     """
 
     family: str
@@ -89,7 +92,12 @@ def skipping(name: str, skipped: dict[str, str]) -> Iterator[None]:
 
 
 def judge(
-    sample: Sample, family: str, alpha: float, simulation: Simulation, asked: bool
+    sample: Sample,
+    family: str,
+    alpha: float,
+    simulation: Simulation,
+    asked: bool,
+    statistic: str | Statistic = "ad",
 ) -> Candidate:
     """The fit, the verdict and the score. A family that was not `asked` for may be too slow."""
     try:
@@ -101,7 +109,8 @@ def judge(
     try:
         if not asked and _cost(allowing_for_rounding(fitted)) > _SLOW_FAMILY:
             raise NotApplicableError("its test is slow at this size; name the family to run it")
-        test, ks, cvm = edf_tests(fitted, ["ad", "ks", "cvm"], simulation, round(10 / alpha) - 1)
+        names = list(dict.fromkeys([statistic, "ad", "ks", "cvm"]))
+        test, *others = edf_tests(fitted, names, simulation, round(10 / alpha) - 1)
     except NotApplicableError as error:
         return Candidate(family, "not tested", str(error), fitted.params, fit=fitted)
     return Candidate(
@@ -109,10 +118,10 @@ def judge(
         "rejected" if test.pvalue <= alpha else "accepted",
         params=fitted.params,
         pvalue=test.pvalue,
-        bic=bic(test.fit),
+        bic=bic(others[-1].fit),
         fit=fitted,
         test=test,
-        evidence={"ks": ks, "cvm": cvm},
+        evidence={other.test: other for other in others},
     )
 
 
@@ -132,7 +141,8 @@ def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
     """Adds the other tests and, for an accepted family, the design values."""
     if candidate.fit is None or candidate.test is None:
         return candidate
-    sample, family, tested = candidate.fit.sample, candidate.family, candidate.test.fit
+    fitted, family = candidate.fit, candidate.family
+    sample = fitted.sample
     evidence, skipped = dict(candidate.evidence), dict[str, str]()
     with skipping("ad-symmetrical-ranks", skipped):
         by_ranks = fit(sample, family, method="symmetrical-ranks")
@@ -150,11 +160,12 @@ def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
     candidate = replace(candidate, evidence=evidence, skipped=skipped)
     if candidate.accepted:
         with skipping("design values", skipped):
-            return _with_design_values(candidate, tested, simulation)
+            return _with_design_values(candidate, fitted, simulation)
     return candidate
 
 
 def _with_design_values(candidate: Candidate, fitted: Fit, simulation: Simulation) -> Candidate:
+    fitted = allowing_for_rounding(fitted)
     refits, shares = bootstrap(fitted, simulation), np.array([0.1, 0.01])
     columns = np.array([shares, fitted.quantile(shares), refits.lower_bounds(shares, _CONFIDENCE)])
     b10, b1 = (DesignValue(*row) for row in columns.T.tolist())

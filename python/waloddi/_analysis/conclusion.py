@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .._base.wording import count_of, figure, listed
-from .._data.sample import Sample, least_failure, one_row_each
+from .._base.wording import figure, listed
+from .._data.sample import Sample, least_failure
 from .._engine.pvalue import pvalue_phrase
-from .._families.catalogue import FAMILIES
-from .._testing.homogeneity import HomogeneityTest
+from .._testing.edf import EdfTest
+from .._testing.procedure import symbol_of
 from .candidate import EVIDENCE, Candidate
+from .ranking import Ranking, ranking_of
 
-_FEW_FAILURES = 15
 _MANY_FAILURES = 1000
 
 
@@ -19,107 +19,70 @@ class Findings:
     sample: Sample
     alpha: float
     candidates: dict[str, Candidate]
-    ranking: list[str]
-    rivals: list[str]
-    homogeneity: HomogeneityTest | None
+    ranking: Ranking
+    # The families that were tried because none of the candidates fits.
+    further: dict[str, Candidate] | None
 
     def _with(self, verdict: str) -> list[Candidate]:
         return [c for c in self.candidates.values() if c.verdict == verdict]
 
-    def warnings(self) -> Iterator[str]:
-        test = self.homogeneity
-        if test and test.pvalue <= self.alpha:
-            telling = test.quotient_pvalues.index(test.statistic)
-            largest = one_row_each(self.sample).failures.values[-1 - telling :]
-            values = listed([figure(value) for value in largest])
-            if test.quotients[telling] < 1:
-                found = f"{values} {'are' if telling else 'is'} too large for the rest"
-            else:
-                found = (
-                    f"the largest failures, from {figure(largest[0])} up, lie too close to the "
-                    "one below"
-                )
-            yield (
-                f"The sample may be mixed: {found} (homogeneity test, {pvalue_phrase(test)}). The "
-                "test assumes a Weibull parent, so one population with another tail can trigger "
-                "it. Check those specimens before relying on any fit."
-            )
-        if self.sample.n_failures < _FEW_FAILURES:
-            yield (
-                f"{count_of(self.sample.n_failures, 'failure')} cannot separate these families: "
-                "the tests have little power, so being accepted says little."
-            )
-        longest = self.sample.values[self.sample.counts > 0].max()
-        designs = [self.candidates[name].b10 for name in self.ranking]
-        if any(b10 and b10.estimate > longest for b10 in designs):
-            yield (
-                f"B10 lies beyond the longest test, {figure(longest)}. It is an extrapolation that "
-                "no test here can check, and so are its bounds."
-            )
-
     def conclusion(self) -> Iterator[str]:
-        rejected = [candidate.family for candidate in self._with("rejected")]
-        if not self.ranking:
-            yield from self._nothing_fits(rejected)
-            return
-        best = self.candidates[self.ranking[0]]
-        assert best.test is not None
-        yield (
-            f"The best supported family is {best.family} (Anderson-Darling "
-            f"{pvalue_phrase(best.test)})."
-        )
-        if self.rivals:
-            yield f"The data cannot tell it apart from {listed(self.rivals)}."
-        elif self.ranking[1:]:
-            yield (
-                "Also accepted, but clearly behind it or only an extension of it: "
-                f"{listed(self.ranking[1:])}."
-            )
-        if rejected:
-            yield f"Rejected at the {100 * self.alpha:g}% level: {listed(rejected)}."
-        wider = [name for name in rejected if best.family in FAMILIES[name].extends]
-        if wider:
-            yield (
-                f"That counts against {best.family} too, since it is a special case of "
-                f"{listed(wider)}."
-            )
-        yield from self._cost()
+        order, best, rivals, barred = self.ranking
+        if best:
+            test = self.candidates[best].test
+            assert test is not None
+            yield f"The best supported family is {best} ({_outcome(test)})."
+            if rivals:
+                yield f"The data cannot tell it apart from {listed(rivals)}."
+        else:
+            yield from self._nothing_fits()
+        for name in order:
+            # Worth a sentence only if it would otherwise have led.
+            if name in barred and (not best or self._bic(name) < self._bic(best)):
+                yield f"Though accepted, {name} cannot lead: {barred[name]}."
+        if not best and self.further is not None:
+            yield from self._further(self.further)
 
-    def _nothing_fits(self, rejected: list[str]) -> Iterator[str]:
-        if not rejected:
+    def _bic(self, name: str) -> float:
+        return self.candidates[name].bic or 0.0
+
+    def _nothing_fits(self) -> Iterator[str]:
+        which = "of the usual eight " if self.further and ranking_of(self.further).best else ""
+        if self.ranking.order:
+            yield f"No family {which}is supported."
+        elif not self._with("rejected"):
             yield "No family could be tested on this sample, so none is supported."
-            return
-        yield (
-            "No family fits: every one that could be tested is rejected at the "
-            f"{100 * self.alpha:g}% level."
-        )
-        closest = min(self._with("rejected"), key=lambda c: c.test.statistic if c.test else 0)
-        yield (
-            f"The closest is {closest.family}, but no design values are given from a "
-            "rejected family."
-        )
-        yield "Look for mixed batches, several failure modes or recording errors."
-        if self.sample.n_failures >= _MANY_FAILURES:
-            yield "With this many values even a small departure rejects; the plots show its size."
+        elif which:
+            yield (
+                f"The usual eight families are rejected at the {100 * self.alpha:g}% level, or do "
+                "not apply."
+            )
+        else:
+            closest = min(self._with("rejected"), key=lambda c: c.bic or 0)
+            yield (
+                "No family fits: every one that could be tested is rejected at the "
+                f"{100 * self.alpha:g}% level. The closest is {closest.family}. Look for mixed "
+                "batches, several failure modes or recording errors."
+            )
+            if self.sample.n_failures >= _MANY_FAILURES:
+                yield (
+                    "With this many values even a small departure rejects; the plots show its size."
+                )
 
-    def _cost(self) -> Iterator[str]:
-        leaders = [self.candidates[name] for name in (self.ranking[0], *self.rivals)]
-        bounds = sorted((c.b10.lower_bound, c.family) for c in leaders if c.b10)
-        shown = [f"{figure(bound, 4)} ({family})" for bound, family in bounds]
-        if len(bounds) == 1:
-            yield f"The lower 95% bound on B10 is {shown[0]}."
-        elif bounds:
-            yield (
-                f"Among these leaders the lower 95% bound on B10 runs from {shown[0]} to "
-                f"{shown[-1]}."
-            )
-            yield (
-                "The data do not settle that choice; it needs knowledge of the failure "
-                "mechanism, or caution."
-            )
+    def _further(self, further: dict[str, Candidate]) -> Iterator[str]:
+        _, best, rivals, _ = ranking_of(further)
+        if best is None:
+            yield f"Nor does any of {listed(list(further))} fit."
+            return
+        found = further[best]
+        assert found.test is not None
+        b10 = f", with a B10 of {figure(found.b10.estimate)}" if found.b10 else ""
+        also = f", and so {'do' if rivals[1:] else 'does'} {listed(rivals)}" if rivals else ""
+        yield f"Of the others, {best} fits ({_outcome(found.test)}){b10}{also}."
+        yield 'To rank them all, give families="all" (--families all).'
 
     def notes(self) -> Iterator[str]:
-        accepted = [self.candidates[name] for name in self.ranking]
+        accepted = [self.candidates[name] for name in self.ranking.order]
         for candidate in accepted:
             against = [
                 EVIDENCE[k] for k, test in candidate.evidence.items() if test.pvalue <= self.alpha
@@ -153,6 +116,7 @@ class Findings:
                 f"Under {listed(negative)} a lower bound is negative although the data are not: "
                 "such a family guarantees no positive value at that share."
             )
-        rough = [c.family for c in accepted if c.b10 and len(c.params) == 3]
-        if rough:
-            yield f"The bounds and intervals of {listed(rough)} are approximate."
+
+
+def _outcome(test: EdfTest) -> str:
+    return f"{symbol_of(test.test)} = {figure(test.statistic, 3)}, {pvalue_phrase(test)}"

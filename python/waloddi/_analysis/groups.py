@@ -1,20 +1,33 @@
-"""One analysis for each group of a sample, and the vote pooled over them."""
+"""One analysis for each group of a sample, and the tests and the vote pooled over them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, Unpack
 
-from .._base import door, limits
+from .._base import checks, door
 from .._base.errors import InputError, NotApplicableError
 from .._base.output import PathLike, csv_text, write_atomically
 from .._base.progress import progress_bar
 from .._base.result import Result
-from .._data.sample import Data, Sample, as_sample, part_maker, path_of, row_labels
-from .._engine.simulation import Options, Simulation
+from .._data.sample import Data, Sample, path_of
+from .._engine.simulation import Options
+from .._families.catalogue import DEFAULT_FAMILIES, FAMILIES
+from .._testing.own_statistic import StatisticLike
+from .._testing.pooled.test import PooledTest, pooled_test
 from .._testing.vote import MomentVote, moment_vote, require_voter
-from .analysis import SUMMARY_COLUMNS, Analysis, analysis_of, checked_alpha, checked_families
+from .analysis import (
+    BASIS_COLUMNS,
+    BASIS_SHARES,
+    SUMMARY_COLUMNS,
+    Analysis,
+    Request,
+    analysis_of,
+    checked_request,
+)
+from .basis.pooling import pooled_basis_values
+from .basis_warnings import unused_batch_warnings
+from .parts import parts_of
 
 
 @dataclass(frozen=True)
@@ -25,6 +38,9 @@ class GroupAnalysis(Result):
         groups: The analysis of each group that could be analysed, and `errors` the reason for
             each that could not.
         vote: Pooled over the `voters`, the groups that are complete and large enough.
+        pooled: Each family's `pooled_test` of the groups as levels that share a shape. Those that
+            it accepts are in `pooled_ranking`, by BIC; `unpooled` says why one has no test.
+        warnings: Those about the file, and about all the groups together.
     """
 
     groups: dict[str, Analysis]
@@ -32,12 +48,24 @@ class GroupAnalysis(Result):
     vote: MomentVote | None
     voters: tuple[str, ...]
     sample: Sample | None
+    warnings: tuple[str, ...] = ()
+    pooled: dict[str, PooledTest] | None = None
+    pooled_ranking: tuple[str, ...] = ()
+    unpooled: dict[str, str] | None = None
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One summary row per group, for a DataFrame."""
-        rows = [{"group": name, **a.summary(), "error": None} for name, a in self.groups.items()]
-        blank = dict.fromkeys(SUMMARY_COLUMNS)
-        return rows + [{"group": name, **blank, "error": why} for name, why in self.errors.items()]
+        blank = dict.fromkeys(("group", *SUMMARY_COLUMNS, "error", *BASIS_COLUMNS))
+        rows = [blank | {"group": name} | a.summary() for name, a in self.groups.items()]
+        rows += [blank | {"group": name, "error": why} for name, why in self.errors.items()]
+        for row in rows:
+            # A row must not look clean when the file that it came from was not.
+            row["warnings"] = " ".join([*self.warnings, row["warnings"] or ""]).strip()
+        return rows
+
+    def details(self) -> str:
+        """What `print` shows, and then the details of each group."""
+        return door.text(self, details=True)
 
     def to_csv(self, path: PathLike) -> None:
         """Writes the summary rows. A name that looks like a formula gets a leading apostrophe."""
@@ -49,11 +77,21 @@ class GroupAnalysis(Result):
         """One self-contained page. It is also written to `path`, if given."""
         return door.page(self, path=path)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draws the groups on the three moment templates."""
+    def plot(self, ax: Any = None, *, kind: str = "templates") -> Any:
+        """Draws the groups on the three moment "templates", or as "levels" on probability paper."""
+        if checks.choice("kind", kind, ("templates", "levels")) == "levels":
+            if not self.pooled:
+                raise NotApplicableError("no family could be fitted to the groups together")
+            ranked = sorted(
+                self.pooled.values(), key=lambda t: (t.family not in self.pooled_ranking, t.bic)
+            )
+            return ranked[0].plot(ax)
         if self.vote is None:
             raise NotApplicableError("no group is complete and large enough for the templates")
         return self.vote.plot(ax)
+
+    def _repr_html_(self) -> str:
+        return door.page(self, fragment=True)
 
     def __str__(self) -> str:
         return door.text(self)
@@ -65,6 +103,9 @@ def analyze_groups(
     *,
     families: Sequence[str] | None = None,
     alpha: float = 0.05,
+    batches: Any = None,
+    statistic: StatisticLike = "ad",
+    pool: str | None = None,
     **options: Unpack[Options],
 ) -> GroupAnalysis:
     """Runs `analyze` on each group. A group that cannot be analysed does not stop the others.
@@ -72,49 +113,46 @@ def analyze_groups(
     Args:
         data: A dictionary of samples; or one sample, with a label for each value in `by`; or
             what `read_sample(path, group=...)` returned.
+        batches: A label for each value, or a dictionary of those. Each group has its own batches.
+        pool: Take the design values from scatter pooled across the groups, as the CMH-17 handbook
+            does: as a common coefficient of variation, "cv", or a common deviation, "sd".
     """
-    simulation, chosen, level = (
-        Simulation.of(options),
-        checked_families(families),
-        checked_alpha(alpha),
+    request = checked_request(families, alpha, statistic, options)
+    simulation = request.simulation
+    whole, samples, errors, levels = parts_of(data, by, batches)
+    values = (
+        {} if pool is None else pooled_basis_values(samples, BASIS_SHARES, simulation, scatter=pool)
     )
-    if isinstance(data, Mapping):
-        whole, parts = None, _named(data, by)
-    else:
-        whole = as_sample(data)
-        parts = _split(whole, by)
-    if not 0 < len(parts) <= limits.GROUPS:
-        raise InputError(
-            f"there are {len(parts):,} groups; from 1 to {limits.GROUPS:,} are allowed"
-        )
-    groups, errors, voters = {}, {}, {}
-    with progress_bar(len(parts), simulation.progress, "groups") as advance:
-        for name, make_sample in parts.items():
-            advance(1)
-            try:
-                sample = as_sample(make_sample())
-            except InputError as error:
-                errors[name] = str(error)
-                continue
-            groups[name] = analysis_of(sample, chosen, level, replace(simulation, progress=False))
+    quiet = request._replace(simulation=replace(simulation, progress=False))
+    groups, voters = {}, {}
+    with progress_bar(len(samples), simulation.progress, "groups") as advance:
+        for name, sample in samples.items():
+            groups[name] = analysis_of(sample, quiet, values.get(name, ()))
             with suppress(NotApplicableError):
                 voters[name] = require_voter(sample)
+            advance(1)
+    pooled, unpooled = _pooled_tests(levels, quiet) if len(samples) + len(errors) > 1 else ({}, {})
+    accepted = [name for name, test in pooled.items() if test.pvalue > request.alpha]
     return GroupAnalysis(
-        groups, errors, moment_vote(voters) if voters else None, tuple(voters), whole
+        groups,
+        errors,
+        moment_vote(voters) if voters else None,
+        tuple(voters),
+        whole,
+        (*whole.warnings, *unused_batch_warnings(whole)) if whole else (),
+        pooled,
+        tuple(sorted(accepted, key=lambda name: pooled[name].bic)),
+        unpooled,
     )
 
 
-def _named(samples: Mapping[Any, Data], by: Any) -> Mapping[str, Callable[[], Sample]]:
-    parts = {str(name): partial(as_sample, sample) for name, sample in samples.items()}
-    if by is not None or len(parts) < len(samples):
-        raise InputError("a dictionary of samples takes no `by`, and its names must differ as text")
-    return parts
-
-
-def _split(sample: Sample, by: Any) -> Mapping[str, Callable[[], Sample]]:
-    """What makes each group's `Sample`, in the order that the groups first appear."""
-    places: dict[str, list[int]] = {}
-    for place, label in enumerate(row_labels("by", sample.groups if by is None else by, sample)):
-        places.setdefault(label, []).append(place)
-    part = part_maker(sample)
-    return {name: partial(part, rows) for name, rows in places.items()}
+def _pooled_tests(levels: Any, request: Request) -> tuple[dict[str, PooledTest], dict[str, str]]:
+    families, _, statistic, simulation = request
+    tests, reasons = {}, {}
+    for name in families or DEFAULT_FAMILIES:
+        if len(FAMILIES[name].parameters) == 2:
+            try:
+                tests[name] = pooled_test(levels, name, statistic, **simulation.as_options())
+            except InputError as error:
+                reasons[name] = str(error)
+    return tests, reasons

@@ -19,6 +19,10 @@ class Result:
         names = [field.name for field in dataclasses.fields(self) if field.name[0] != "_"]
         return stamped({name: getattr(self, name) for name in names})
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython and notebooks show what `print` does, and not every field."""
+        printer.text(str(self))
+
 
 def stamped(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, **plain(fields)}

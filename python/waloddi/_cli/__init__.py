@@ -19,7 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         arguments = parser().parse_args(argv)
-        _show(arguments.run(arguments).rstrip("\n"))
+        text, exit_status = arguments.run(arguments)
+        _show(text.rstrip("\n"))
     except InputError as error:
         with suppress(OSError):
             _write(f"waloddi: {without_controls(str(error))}", sys.stderr)
@@ -28,7 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:
         _abandon(sys.stdout)
-    return 0
+        return 0
+    return int(exit_status)
 
 
 def _show(text: str) -> None:

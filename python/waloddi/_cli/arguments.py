@@ -7,8 +7,8 @@ from .._base import core
 from .._base.errors import InputError
 from .._engine.simulation import GENERATORS
 from .._families.catalogue import FAMILIES, METHODS
-from .._testing.procedure import STATISTICS
-from . import commands
+from .._testing.procedure import FIT_STATISTICS, STATISTICS, TAILS
+from . import commands, one_test
 from .file_options import add_file_options
 
 DEFAULT_SEED = 1939
@@ -36,6 +36,10 @@ def assignments(text: str) -> list[tuple[str, float]]:
     return [
         (name.strip(), float(value)) for name, value in (part.split("=") for part in names(text))
     ]
+
+
+def location(text: str) -> float | str:
+    return text if text == "unknown" else float(text)
 
 
 def _add_list(parser: Any, *flags: str, **keywords: Any) -> None:
@@ -70,17 +74,77 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_labels(parser: argparse.ArgumentParser, by: str) -> None:
+    parser.add_argument("--by", metavar="COLUMN", help=f"{by}; several columns as A,B")
+    parser.add_argument("--batch", metavar="COLUMN", help="the batch or lot of each row")
+
+
+def _add_pool(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--pool",
+        choices=("cv", "sd"),
+        help="with --by, design values from the pooled coefficient of variation or deviation",
+    )
+
+
 def _add_analyze(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser)
     _add_list(
-        parser, "--families", type=names, metavar="A,B", help=f"default: {', '.join(FAMILIES)}"
+        parser,
+        "--families",
+        type=names,
+        metavar="A,B",
+        help=f"all, or some of {', '.join(FAMILIES)}; default the first eight",
     )
     parser.add_argument(
         "--alpha", type=float, default=0.05, help="the significance level; default 0.05"
     )
-    parser.add_argument("--by", metavar="COLUMN", help="analyse each group of this column")
+    parser.add_argument(
+        "--statistic", choices=FIT_STATISTICS, default="ad", help="that of the verdicts"
+    )
+    _add_labels(parser, "analyse each group of this column")
+    _add_pool(parser)
+    parser.add_argument(
+        "--details", action="store_true", help="add each family's bounds and the other tests"
+    )
     parser.add_argument("--html", metavar="OUT", help="write a self-contained report")
     parser.add_argument("--csv", metavar="OUT", help="with --by, write the summary rows")
+
+
+def _add_basis(parser: argparse.ArgumentParser) -> None:
+    add_file_options(parser)
+    parser.add_argument(
+        "--share", type=float, default=0.1, help="that may fail; default 0.1, and 0.01 for A-basis"
+    )
+    parser.add_argument("--confidence", type=float, default=0.95, help="default 0.95")
+    parser.add_argument(
+        "--method",
+        help="auto, distribution-free, anova, or the family if you know it; default auto, and "
+        "weibull with --fixed",
+    )
+    _add_parameters(parser, "--fixed", "a known parameter of that family")
+    _add_labels(parser, "a value for each group of this column")
+    _add_pool(parser)
+
+
+def _add_test(parser: argparse.ArgumentParser) -> None:
+    add_file_options(parser)
+    parser.add_argument("--statistic", choices=one_test.NAMES, default="ad", help="default ad")
+    parser.add_argument("--family", help=f"{_FAMILY_HELP}; default weibull, and normal for q")
+    parser.add_argument("--method", choices=METHODS, help="the estimator; default mle")
+    _add_parameters(parser, "--fixed", "a known parameter")
+    parser.add_argument("--alternative", choices=TAILS, help="the tail, for q and homogeneity")
+    parser.add_argument("--depth", type=int, help="for homogeneity: how many of the largest values")
+    parser.add_argument(
+        "--location", type=location, help="for homogeneity: a number or unknown; default 0"
+    )
+    _add_labels(parser, "pool the levels of this column, or compare them by k-sample")
+    parser.add_argument(
+        "--alpha", type=float, default=0.05, help="the significance level; default 0.05"
+    )
+    parser.add_argument(
+        "--fail-on-reject", action="store_true", help="exit with status 1 if the test rejects"
+    )
 
 
 def _add_one_family(parser: argparse.ArgumentParser) -> None:
@@ -166,7 +230,14 @@ def parser() -> argparse.ArgumentParser:
     )
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
     for name, summary, add_options, run in (
-        ("analyze", "test and rank every family", _add_analyze, commands.analyze),
+        (
+            "analyze",
+            "give the design values, and test and rank the families",
+            _add_analyze,
+            commands.analyze,
+        ),
+        ("basis", "give a lower bound for any share and confidence", _add_basis, commands.basis),
+        ("test", "run one test", _add_test, one_test.run),
         ("fit", "estimate one family's parameters", _add_fit, commands.fit),
         ("maxnor", "apply Weibull's runs criterion", _add_maxnor, commands.maxnor),
         (

@@ -2,34 +2,26 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import waloddi
 
+from .._analysis.basis.pooling import pooled_basis_values
+from .._analysis.basis_warnings import unused_batch_warnings
+from .._analysis.parts import parts_of
 from .._base import checks
-from .._base.errors import InputError
+from .._base.errors import InputError, NotApplicableError
 from .._base.output import json_text, write_atomically
-from .._base.result import Result, plain
-from .._base.wording import figure, printable
-from .._engine.simulation import Options
+from .._base.result import plain, stamped
+from .._base.wording import figure
+from .._engine.simulation import Simulation
 from .._testing.maxnor.problem import Plotting
+from .._views.text import heading, wrapped
 from .file_options import read_file
-
-
-def _options(arguments: Namespace) -> Options:
-    return Options(
-        n_resamples=arguments.n_resamples,
-        rng=arguments.seed,
-        generator=arguments.generator,
-        workers=arguments.workers,
-        progress=arguments.progress,
-    )
-
-
-def _shown(arguments: Namespace, result: Result) -> str:
-    return json_text(result.to_dict()) if arguments.json else str(result)
+from .printout import Printout, about_sample, shown, simulation_options
 
 
 def _plotter(path: str | None) -> Callable[[Callable[..., Any]], None]:
@@ -42,38 +34,87 @@ def _plotter(path: str | None) -> Callable[[Callable[..., Any]], None]:
     return lambda draw: write_atomically(path, image(draw, kind))
 
 
-def analyze(arguments: Namespace) -> str:
-    if arguments.csv and arguments.by is None:
-        raise InputError("--csv writes one row per group, so it needs --by")
+def _require_groups(arguments: Namespace, *options: str) -> None:
+    for option in options:
+        if getattr(arguments, option) and arguments.by is None:
+            raise InputError(f"--{option} works on groups, so it needs --by")
+
+
+def analyze(arguments: Namespace) -> Printout:
+    _require_groups(arguments, "csv", "pool")
     sample = read_file(arguments, arguments.html, arguments.csv)
-    run = waloddi.analyze if arguments.by is None else waloddi.analyze_groups
-    result = run(sample, families=arguments.families, alpha=arguments.alpha, **_options(arguments))
+    keywords = {name: getattr(arguments, name) for name in ("families", "alpha", "statistic")}
+    keywords |= simulation_options(arguments)
+    result: waloddi.Analysis | waloddi.GroupAnalysis
+    if arguments.by is None:
+        result = waloddi.analyze(sample, **keywords)
+    else:
+        result = waloddi.analyze_groups(sample, pool=arguments.pool, **keywords)
+        if arguments.csv:
+            result.to_csv(arguments.csv)
     if arguments.html:
         result.to_html(arguments.html)
-    if arguments.csv and isinstance(result, waloddi.GroupAnalysis):
-        result.to_csv(arguments.csv)
-    return _shown(arguments, result)
+    return (
+        Printout(result.details())
+        if arguments.details and not arguments.json
+        else shown(arguments, result)
+    )
 
 
-def fit(arguments: Namespace) -> str:
+def basis(arguments: Namespace) -> Printout:
+    _require_groups(arguments, "pool")
+    sample, options = read_file(arguments), simulation_options(arguments)
+    method = arguments.method or ("weibull" if arguments.fixed else "auto")
+    asked = (arguments.share, arguments.confidence, method)
+    value_of = partial(waloddi.basis_value, fixed=dict(arguments.fixed) or None, **options)
+    if arguments.by is None:
+        value = value_of(sample, *asked)
+        record = value.to_dict() | plain({"sample": sample})
+        warnings = dict.fromkeys([*sample.warnings, *value.warnings])
+        text = "\n".join([heading(sample, warnings), wrapped([str(replace(value, warnings=()))])])
+        return Printout(json_text(record) if arguments.json else text)
+    _, samples, errors, _ = parts_of(sample, None, None)
+    if arguments.pool is None:
+        values = {name: value_of(part, *asked) for name, part in samples.items()}
+    elif method == "auto" and not arguments.fixed:
+        share, confidence = (
+            checks.probability(name, getattr(arguments, name)) for name in ("share", "confidence")
+        )
+        pooled = pooled_basis_values(
+            samples, [share], Simulation.of(options), confidence=confidence, scatter=arguments.pool
+        )
+        values = {name: found[0] for name, found in pooled.items()}
+    else:
+        raise InputError("--pool is a method of its own, so it takes neither --method nor --fixed")
+    lines = [wrapped([f"Warning: {warning}"]) for warning in unused_batch_warnings(sample)]
+    for name, outcome in (values | errors).items():
+        lines.append(wrapped(f"Group {name}: {outcome}".splitlines()))
+    return about_sample(arguments, sample, stamped({"groups": values, "errors": errors}), lines)
+
+
+def fit(arguments: Namespace) -> Printout:
     save_plot, sample = _plotter(arguments.plot), read_file(arguments, arguments.plot)
+    options = simulation_options(arguments)
     fitted = waloddi.fit(
         sample, arguments.family, method=arguments.method, fixed=dict(arguments.fixed)
     )
-    save_plot(partial(fitted.plot, **_options(arguments)))
-    if arguments.json:
-        return json_text(fitted.to_dict())
-    lines = [printable(str(sample)), str(fitted)]
-    if fitted.params:
-        shares = [0.1, 0.01]
-        bounds = fitted.quantile_lower_bound(shares, **_options(arguments))
-        for share, estimate, bound in zip(shares, fitted.quantile(shares), bounds, strict=True):
-            lines.append(f"B{100 * share:g} = {figure(estimate)}; lower 95% bound {figure(bound)}")
-        lines.append("These hold only if the family is right; `waloddi analyze` tests that.")
-    return "\n".join(lines)
+    save_plot(partial(fitted.plot, **options))
+    lines, bounds, shares = [str(fitted)], [None, None], [0.1, 0.01]
+    if fitted.params or not sample.n_failures:
+        try:
+            bounds = fitted.quantile_lower_bound(shares, **options).tolist()
+        except NotApplicableError as error:
+            lines.append(f"There are no bounds: {error}.")
+        else:
+            for share, bound in zip(shares, bounds, strict=True):
+                estimate = f" = {figure(fitted.quantile(share))};" if fitted.params else ":"
+                lines.append(f"B{100 * share:g}{estimate} lower 95% bound {figure(bound)}")
+            lines.append("These hold only if the family is right; `waloddi analyze` tests that.")
+    record = fitted.to_dict() | plain({"b10_lower": bounds[0], "b1_lower": bounds[1]})
+    return about_sample(arguments, sample, record, lines)
 
 
-def maxnor(arguments: Namespace) -> str:
+def maxnor(arguments: Namespace) -> Printout:
     save_plot, sample = _plotter(arguments.plot), read_file(arguments, arguments.plot)
     plotting: Any = {name: getattr(arguments, name) for name in Plotting.__optional_keys__}
     plotting["fixed"] = dict(arguments.fixed)
@@ -94,14 +135,15 @@ def maxnor(arguments: Namespace) -> str:
         least = {"min_runs": arguments.m_min, "workers": arguments.workers}
         extras["m_min"] = waloddi.m_min(sample, arguments.family, **least, **plotting)
         lines += ["", f"M_min: {extras['m_min']}"]
-    test = waloddi.maxnor_test(sample, arguments.family, **plotting, **_options(arguments))
+    test = waloddi.maxnor_test(
+        sample, arguments.family, **plotting, **simulation_options(arguments)
+    )
     save_plot(test.plot)
-    if arguments.json:
-        return json_text(test.to_dict() | plain({"sample": sample, **extras}))
-    return "\n".join([printable(str(sample)), str(test), *lines])
+    record = test.to_dict() | plain({"sample": sample, **extras})
+    return about_sample(arguments, sample, record, [str(test), *lines])
 
 
-def critical_values(arguments: Namespace) -> str:
+def critical_values(arguments: Namespace) -> Printout:
     if arguments.output:
         checks.choice("file ending", Path(arguments.output).suffix.lower(), (".json", ".csv"))
     table = waloddi.critical_values(
@@ -112,14 +154,14 @@ def critical_values(arguments: Namespace) -> str:
         method=arguments.method,
         params=dict(arguments.params),
         depth=arguments.depth,
-        **_options(arguments),
+        **simulation_options(arguments),
     )
     if arguments.output:
         table.save(arguments.output)
-    return _shown(arguments, table)
+    return shown(arguments, table)
 
 
-def power(arguments: Namespace) -> str:
+def power(arguments: Namespace) -> Printout:
     save_plot = _plotter(arguments.plot)
     test = (arguments.statistic, arguments.family, arguments.alternative)
     keywords: dict[str, Any] = {
@@ -127,7 +169,7 @@ def power(arguments: Namespace) -> str:
         "cv": arguments.cv,
         "params": dict(arguments.params) or None,
         "null_params": dict(arguments.null_params),
-        **_options(arguments),
+        **simulation_options(arguments),
     }
     if arguments.target is None:
         result = waloddi.power(*test, arguments.n, alpha=arguments.alpha, **keywords)
@@ -138,4 +180,4 @@ def power(arguments: Namespace) -> str:
     else:
         raise InputError("--target takes one --alpha")
     save_plot(result.plot)
-    return _shown(arguments, result)
+    return shown(arguments, result)

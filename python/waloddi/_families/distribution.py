@@ -36,6 +36,12 @@ class Distribution:
     def named(self) -> dict[str, float]:
         return self.family.named(self.params)
 
+    @property
+    def form(self) -> str:
+        """The name by which the core knows this member's standard distribution."""
+        form, spread = self.family.form, float(self.params.spread)
+        return form if self.family.is_location_scale else f"{form}@{spread!r}"
+
     def standardise(self, x: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             ratio = (x - self.params.origin) / self.params.scale

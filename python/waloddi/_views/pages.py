@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 import jinja2
 from matplotlib.axes import Axes
 
-from .._analysis.analysis import CLEAR_LEAD, Analysis
+from .._analysis.analysis import Analysis
 from .._analysis.groups import GroupAnalysis
+from .._analysis.ranking import CLEAR_LEAD
 from .._base import core
 from .._base.errors import NotApplicableError
 from .._base.output import PathLike, write_atomically
 from .._data.sample import path_of
 from .._engine.pvalue import pvalue_phrase
 from .._testing.vote import TEMPLATES, MomentVote
-from . import text
+from . import cells
 from .plots.images import image
 
 _INCHES = (4.6, 3.5)
+_WIDE = (7.0, 4.0)
 
 
 class Picture(NamedTuple):
@@ -28,9 +30,11 @@ class Picture(NamedTuple):
     address: str
 
 
-def _picture(caption: str, draw: Callable[[Axes], object]) -> Picture:
+def _picture(
+    caption: str, draw: Callable[[Axes], object], inches: tuple[float, float] = _INCHES
+) -> Picture:
     try:
-        encoded = base64.b64encode(image(draw, "svg", _INCHES)).decode()
+        encoded = base64.b64encode(image(draw, "svg", inches)).decode()
     except NotApplicableError as error:
         return Picture(f"{caption} Not drawn: {error}.", "")
     return Picture(caption, f"data:image/svg+xml;base64,{encoded}")
@@ -41,15 +45,15 @@ def _fill(template: str, **content: Any) -> str:
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
     )
-    context = {"layout": text, "version": core.version, "clear_lead": CLEAR_LEAD}
-    return environment.get_template(template).render(**context, **content)
+    environment.globals.update(cells=cells, version=core.version, clear_lead=CLEAR_LEAD)
+    return environment.get_template(template).render(**content)
 
 
-def _papers(analysis: Analysis, most: int | None = None) -> list[Picture]:
+def _papers(analysis: Analysis) -> list[Picture]:
     pictures = []
-    for c in text.in_order(analysis)[:most]:
+    for c in cells.in_order(analysis):
         if c.fit and c.test:
-            draw = partial(c.fit.plot, rng=analysis.seed, n_resamples=999, progress=False)
+            draw = partial(c.fit.plot, rng=analysis.seed, progress=False)
             pictures.append(_picture(f"{c.family}: {c.verdict}, {pvalue_phrase(c.test)}.", draw))
     return pictures
 
@@ -61,6 +65,11 @@ def _templates(vote: MomentVote | None) -> list[Picture]:
         if vote
         else []
     )
+
+
+def _answer(analysis: Analysis) -> Picture:
+    caption = "The data on probability paper, with the design values marked."
+    return _picture(caption, partial(analysis.plot, kind="paper"), _WIDE)
 
 
 def analysis_page(analysis: Analysis) -> str:
@@ -76,26 +85,31 @@ def analysis_page(analysis: Analysis) -> str:
         "Probability paper": _papers(analysis),
         "Moment templates": _templates(analysis.vote),
     }
-    return _fill("analysis.html", analysis=analysis, sample=analysis.sample, galleries=galleries)
-
-
-def groups_page(groups: GroupAnalysis) -> str:
-    papers = {name: _papers(analysis, 1) for name, analysis in groups.groups.items()}
-    content = {
-        "cells": text.group_cells(groups),
-        "remarks": text.group_remarks(groups),
-        "papers": papers,
-    }
     return _fill(
-        "groups.html",
-        groups=groups.groups,
-        sample=groups.sample,
-        templates=_templates(groups.vote),
-        **content,
+        "analysis.html",
+        analysis=analysis,
+        sample=analysis.sample,
+        answer=_answer(analysis),
+        galleries=galleries,
     )
 
 
-def render(result: Analysis | GroupAnalysis, path: PathLike | None = None) -> str:
+def groups_page(result: GroupAnalysis) -> str:
+    caption = "The groups as levels that share a shape."
+    levels = (
+        [_picture(caption, partial(result.plot, kind="levels"), _WIDE)] if result.pooled else []
+    )
+    answers = {name: _answer(analysis) for name, analysis in result.groups.items()}
+    pictures = {"levels": levels, "templates": _templates(result.vote), "answers": answers}
+    return _fill("groups.html", result=result, sample=result.sample, **pictures)
+
+
+def render(
+    result: Analysis | GroupAnalysis, path: PathLike | None = None, fragment: bool = False
+) -> str:
+    """The whole page, or for a notebook the `fragment` that answers the question."""
+    if fragment:
+        return _fill("notebook.html", result=result, single=isinstance(result, Analysis))
     page = analysis_page(result) if isinstance(result, Analysis) else groups_page(result)
     if path is not None:
         write_atomically(path, page, path_of(result.sample))

@@ -47,8 +47,11 @@ def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
     """Ordinary numbers on a logarithmic axis, however short its range."""
     ratio = high / low
     if ratio < 5:
-        axis.set_major_locator(MaxNLocator(6))
+        # A narrow range needs many digits, and so has room for fewer labels.
+        axis.set_major_locator(MaxNLocator(6 if ratio > 1.001 else 4))
     else:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if ratio < 300 else (1,), numticks=8))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:g}" if ratio > 1.01 else f"{value:.13g}")
+    )
     axis.set_minor_formatter(NullFormatter())

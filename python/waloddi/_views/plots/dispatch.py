@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from ..._analysis.analysis import Analysis
 from ..._base import checks
 from ..._base.core_inputs import Floats
+from ..._base.errors import NotApplicableError
 from ..._data.loads import Loads
 from ..._fitting.bounds import Band
 from ..._fitting.fit import Fit
@@ -18,6 +19,7 @@ from ..._testing.pooled.test import PooledTest
 from ..._testing.power import Power
 from ..._testing.shift_scan import ShiftScan
 from ..._testing.vote import MomentVote
+from ..cells import in_order
 from . import fits, levels, moments, runs, scans
 from .style import on_axes
 
@@ -45,9 +47,19 @@ def _fit(fitted: Fit, ax: Axes | None, kind: str, band: Band | None = None) -> A
 
 @render.register
 def _analysis(analysis: Analysis, ax: Axes | None, kind: str) -> Axes:
-    draw = fits.COMPARISONS[checks.choice("kind", kind, fits.COMPARISONS)]
-    shown = [analysis.candidates[name] for name in analysis.ranking or analysis.candidates]
-    return on_axes(ax, draw, analysis.sample, [c.fit for c in shown if c.fit and c.params])
+    checks.choice("kind", kind, (*fits.COMPARISONS, "paper"))
+    fitted = {c.family: c.fit for c in in_order(analysis) if c.fit and c.params}
+    if kind != "paper":
+        accepted = [c.family for c in in_order(analysis) if c.accepted]
+        shown = [fitted[name] for name in accepted or fitted]
+        return on_axes(ax, fits.COMPARISONS[kind], analysis.sample, shown)
+    if not fitted:
+        raise NotApplicableError("no family could be fitted")
+    values = [basis for basis in (analysis.b_basis, analysis.a_basis) if basis]
+    chosen = fitted.get(values[0].family or "" if values else "") or next(iter(fitted.values()))
+    ax = chosen.plot(ax, rng=analysis.seed, progress=False)
+    fits.mark_design_values(ax, chosen, values)
+    return ax
 
 
 @render.register

@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Callable
 
-import matplotlib
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -16,8 +16,10 @@ def image(
     draw: Callable[[Axes], object], kind: str, inches: tuple[float, float] = (7, 4.5)
 ) -> bytes:
     """The plot that `draw` makes, as "png", "svg" or "pdf"."""
-    figure, out = Figure(inches, layout="constrained"), io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "waloddi"}), warnings.catch_warnings():
+    out = io.BytesIO()
+    # A file has its own style: the user's may be dark, or need TeX.
+    with style.context(["default", {"svg.hashsalt": "waloddi"}]), warnings.catch_warnings():
+        figure = Figure(inches, layout="constrained")
         # A name in a script that the font lacks is drawn as boxes; the page's text still has it.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         draw(figure.add_subplot())

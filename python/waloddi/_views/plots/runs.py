@@ -15,7 +15,7 @@ _MOST_MARKERS = 3000
 def deviations(ax: Axes, found: MaxRuns, hazards: Floats) -> None:
     curve = curve_of(found)
     family = curve.family
-    z = variates(family.form, hazards)
+    z = variates(curve.form, hazards)
     gaps, what = found.deviations, "value"
     if family.logarithmic and not family.has_threshold and found.values[0] > 0:
         gaps, what = np.log(found.values / curve.at_variates(z)), "ln(value)"
@@ -38,7 +38,7 @@ def deviations(ax: Axes, found: MaxRuns, hazards: Floats) -> None:
         size = 5 if gaps.size <= 100 else 2
         ax.plot(z[above], gaps[above], "^", color="#0072B2", markersize=size, label="above")
         ax.plot(z[~above], gaps[~above], "v", color="#D55E00", markersize=size, label="below")
-    mark_percentages(ax.xaxis, family.form, z)
+    mark_percentages(ax.xaxis, curve.form, z)
     ax.set(xlabel="median rank, %", ylabel=f"{what} less the MAXNOR curve")
     ax.set_title(runs_headline(found), fontsize="medium", wrap=True)
     ax.legend(fontsize="small")

@@ -1,0 +1,219 @@
+"""An analysis as lines and tables of plain text, which the terminal and the page both show."""
+
+import math
+from typing import NamedTuple
+
+from .._analysis.analysis import Analysis
+from .._analysis.candidate import EVIDENCE, Candidate
+from .._analysis.groups import GroupAnalysis
+from .._base.wording import figure, listed, params_text
+from .._engine.pvalue import pvalue_phrase, pvalue_text
+from .._testing.procedure import symbol_of
+from .._testing.vote import vote_summary
+
+Cells = list[list[str]]
+Section = tuple[str, Cells]
+
+_PROMISES = {"B-basis": "90%", "A-basis": "99%"}
+
+
+class Answer(NamedTuple):
+    name: str
+    value: str
+    meaning: str
+    reason: str
+
+
+def answers(analysis: Analysis) -> list[Answer]:
+    """The design values. An analysis that an earlier release saved has none."""
+    return [
+        Answer(
+            basis.name,
+            _number(basis.value, "none"),
+            ""
+            if basis.value is None
+            else f"{_PROMISES[basis.name]} of items exceed it, with 95% confidence",
+            basis.reason,
+        )
+        for basis in (analysis.b_basis, analysis.a_basis)
+        if basis
+    ]
+
+
+def _number(value: float | None, missing: str = "-") -> str:
+    return missing if value is None or math.isnan(value) else figure(value, 4)
+
+
+def in_order(analysis: Analysis) -> list[Candidate]:
+    """The accepted families by rank, then any further ones, then the rejected and the rest."""
+    ranks = {name: rank for rank, name in enumerate(analysis.ranking)}
+    tried = analysis.candidates | (analysis.further or {})
+    return sorted(
+        tried.values(),
+        key=lambda c: (not c.accepted, ranks.get(c.family, len(ranks)), c.bic is None, c.bic or 0),
+    )
+
+
+def verdict_cells(analysis: Analysis) -> Cells:
+    """Of the further families, only those that fit."""
+    ordered = [c for c in in_order(analysis) if c.accepted or c.family in analysis.candidates]
+    rows = [["family", "verdict", symbol_of(analysis.statistic), "p", "BIC gap", "estimates"]]
+    for c in ordered:
+        numbers = ["", "", ""]
+        if c.test and c.bic is not None:
+            gap = c.bic - (ordered[0].bic or 0)
+            numbers = [figure(c.test.statistic, 3), pvalue_text(c.test), f"{gap:.1f}"]
+        fallback = " (fallback)" if c.fit and c.fit.fallback else ""
+        rows.append([c.family, c.verdict, *numbers, params_text(c.params) + fallback])
+    return rows
+
+
+def untested_lines(analysis: Analysis) -> list[str]:
+    """Why families have no verdict, with those that share a reason on one line."""
+    shared: dict[str, list[str]] = {}
+    for c in analysis.candidates.values():
+        if c.reason:
+            reason = c.reason.removeprefix(f"{c.family}: ").replace(c.family, "it", 1)
+            shared.setdefault(reason, []).append(c.family)
+    return [f"No verdict on {listed(names)}: {reason}." for reason, names in shared.items()]
+
+
+def design_cells(analysis: Analysis) -> Cells:
+    rows = [["family", "B10", "B10 lower", "B1", "B1 lower"]]
+    for c in in_order(analysis):
+        if c.b10 and c.b1:
+            values = (c.b10.estimate, c.b10.lower_bound, c.b1.estimate, c.b1.lower_bound)
+            rows.append([c.family, *(figure(value, 4) for value in values)])
+    return rows
+
+
+def interval_cells(analysis: Analysis) -> Cells:
+    rows = [["family", "95% intervals"]]
+    for c in in_order(analysis):
+        spans = [
+            f"{name} {figure(low, 4)} to {figure(high, 4)}"
+            for name, (low, high) in c.intervals.items()
+        ]
+        rows += [[c.family, "; ".join(spans)]] if spans else []
+    return rows
+
+
+def evidence_cells(analysis: Analysis) -> Cells:
+    run = [name for name in EVIDENCE if any(name in c.evidence for c in in_order(analysis))]
+    return [["family", *(EVIDENCE[name] for name in run)]] + [
+        [c.family, *(pvalue_text(c.evidence[k]) if k in c.evidence else "-" for k in run)]
+        for c in in_order(analysis)
+        if c.evidence
+    ]
+
+
+def detail_sections(analysis: Analysis) -> list[Section]:
+    titled = [
+        ("If the family were known: B10 and B1, with lower 95% bounds", design_cells(analysis)),
+        ("Parameters", interval_cells(analysis)),
+        ("Other tests, as p-values", evidence_cells(analysis)),
+    ]
+    return [(title, cells) for title, cells in titled if cells[1:]]
+
+
+def detail_lists(analysis: Analysis) -> list[tuple[str, list[str]]]:
+    notes = list(analysis.notes)
+    basis = analysis.b_basis
+    for name, test in (
+        ("Differences between batches (k-sample Anderson-Darling)", basis and basis.batch_test),
+        ("Outliers", basis and basis.outliers),
+        ("Homogeneity of the largest values, if they are Weibull", analysis.homogeneity),
+    ):
+        notes += [f"{name}: {pvalue_phrase(test)}."] if test else []
+    if analysis.vote:
+        notes.append(f"Lokensgard's vote: {vote_summary(analysis.vote)}.")
+    titled = [("Notes", notes), ("Skipped", _skipped_lines(analysis))]
+    return [(title, lines) for title, lines in titled if lines]
+
+
+def _skipped_lines(analysis: Analysis) -> list[str]:
+    """What was left out, with the families that share a reason on one line."""
+    shared: dict[tuple[str, str], list[str]] = {}
+    for c in analysis.candidates.values():
+        for name, reason in c.skipped.items():
+            shared.setdefault(
+                (EVIDENCE.get(name, name), reason.replace(c.family, "it")), []
+            ).append(c.family)
+    return [
+        *(f"{name}: {reason}." for name, reason in analysis.skipped.items()),
+        *(
+            f"{name} for {', '.join(families)}: {reason}."
+            for (name, reason), families in shared.items()
+        ),
+    ]
+
+
+def group_cells(result: GroupAnalysis) -> Cells:
+    rows = [["group", "n", "runouts", "B-basis", "by", "A-basis", "by", "best family", "p"]]
+    for name, analysis in result.groups.items():
+        row = [name, f"{analysis.sample.n:,}", f"{analysis.sample.n_runouts:,}"]
+        for basis in (analysis.b_basis, analysis.a_basis):
+            given = basis is not None and basis.value is not None
+            row += [_number(basis.value), basis.method] if basis and given else ["none", ""]
+        test = analysis.candidates[analysis.best].test if analysis.best else None
+        rows.append([*row, analysis.best or "-", pvalue_text(test) if test else ""])
+    return rows
+
+
+def group_warnings(result: GroupAnalysis) -> list[str]:
+    """Each warning once, with the groups that have it."""
+    shared: dict[str, list[str]] = {}
+    for name, analysis in result.groups.items():
+        for warning in analysis.warnings:
+            shared.setdefault(warning, []).append(name)
+    return [
+        *result.warnings,
+        *(f"Group {name} was not analysed: {why}." for name, why in result.errors.items()),
+        *(
+            f"Group{'s' if names[1:] else ''} {listed(names)}: {text}"
+            for text, names in shared.items()
+        ),
+    ]
+
+
+def pooled_sections(result: GroupAnalysis) -> list[Section]:
+    if not result.pooled:
+        return []
+    tests = sorted(
+        result.pooled.values(), key=lambda t: (t.family not in result.pooled_ranking, t.bic)
+    )
+    verdicts = [["family", "verdict", "p", "BIC gap", "shared", "p of sharing it"]]
+    for test in tests:
+        verdict = "accepted" if test.family in result.pooled_ranking else "rejected"
+        sharing = "-" if test.common_shape_pvalue is None else f"{test.common_shape_pvalue:.3g}"
+        gap = f"{test.bic - tests[0].bic:.1f}"
+        verdicts.append(
+            [test.family, verdict, pvalue_text(test), gap, params_text(test.shared), sharing]
+        )
+    sections = [("All the groups together, as levels that share a shape", verdicts)]
+    if result.pooled_ranking:
+        best = tests[0]
+        rows = [
+            [str(row["level"]), _number(row["b10"]), _number(row["b10_lower_bound"])]
+            for row in best.to_rows()
+        ]
+        title = f"If they are {best.family} with one {next(iter(best.shared))}"
+        sections.append((title, [["group", "B10", "95% lower bound"], *rows]))
+    return sections
+
+
+def group_remarks(result: GroupAnalysis) -> list[str]:
+    best = [result.pooled[name] for name in result.pooled_ranking[:1] if result.pooled]
+    lines = [f"Pooled {test.family}: {note}." for test in best for note in test.notes]
+    shared: dict[str, list[str]] = {}
+    for family, reason in (result.unpooled or {}).items():
+        shared.setdefault(reason, []).append(family)
+    lines += [f"No pooled test of {listed(names)}: {reason}." for reason, names in shared.items()]
+    if result.vote is None:
+        lines.append("There is no pooled vote: it needs complete groups of at least 4 values.")
+    else:
+        pooled = f"{len(result.voters)} of {len(result.groups) + len(result.errors)} groups"
+        lines.append(f"Lokensgard's vote, pooled over {pooled}: {vote_summary(result.vote)}.")
+    return lines + [
+        f"Group {name}: {a.conclusion}" for name, a in result.groups.items() if not a.best
+    ]
