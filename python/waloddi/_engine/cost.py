@@ -16,6 +16,12 @@ from .._base.core_inputs import (
 from .._base.measures import Curves, Measure, Q, Quotients, Values
 
 
+# The core simulates this many replicates side by side, if a block has as many.
+_BATCH = 32
+_LONGEST_BLOCK = 256
+_BLOCK_MICROSECONDS = 4_000
+
+
 def worker_count(workers: int | None) -> int:
     if workers is None or workers == -1:
         usable = getattr(os, "sched_getaffinity", None)
@@ -31,7 +37,8 @@ def threads_for(microseconds: float, workers: int | None) -> int:
 
 def block_length(microseconds: float) -> int:
     """How many replicates of this cost share a random stream."""
-    return int(min(256, max(1, 200 / microseconds)))
+    length = int(min(_LONGEST_BLOCK, _BLOCK_MICROSECONDS / microseconds))
+    return length - length % _BATCH if length >= _BATCH else max(1, length // 8)
 
 
 def cost(measure: Measure, rows: float, *, censored: bool = False) -> float:

@@ -1,10 +1,10 @@
 //! The Monte Carlo engine: draw a sample, measure it, repeat.
 
-use crate::lanes::ReplicateLanes;
+use crate::lanes::{Plan, WIDTH, Worker};
 use crate::measure::Evaluator;
 use crate::random::Stream;
 use crate::sampler::Sampler;
-use crate::simd::LANES;
+use crate::simd::Float;
 use crate::{Error, Generator, Measure, Observations, Result, Runtime, Source};
 
 /// Which replicates to draw. Block b holds replicates b·len to (b + 1)·len and has its own random
@@ -21,6 +21,20 @@ pub struct Blocks {
     pub len: usize,
 }
 
+impl Blocks {
+    fn numbered<'a>(
+        self,
+        out: &'a mut [f64],
+        measure: &Measure,
+    ) -> impl Iterator<Item = (u64, &'a mut [f64])> + use<'a> {
+        (self.first..).zip(out.chunks_mut(self.len * measure.width()))
+    }
+
+    fn stream(self, block: u64) -> Stream {
+        Stream::new(self.generator, self.seed, block)
+    }
+}
+
 /// Fills `out` with one row of `measure` per replicate; NaN where a replicate cannot be measured.
 pub fn simulate(
     source: &Source,
@@ -33,26 +47,15 @@ pub fn simulate(
         return Err(Error::Invalid("blocks and measures cannot be empty"));
     }
     let sampler = Sampler::new(source)?;
-    let block_rows = (blocks.first..).zip(out.chunks_mut(blocks.len * measure.width()));
-    let stream_of = |block| Stream::new(blocks.generator, blocks.seed, block);
-    if let Some(lanes) = ReplicateLanes::new(source, measure).filter(|_| blocks.len >= LANES) {
-        return runtime.share(
-            block_rows,
-            || lanes.clone(),
-            |lanes, (block, rows)| {
-                let mut stream = stream_of(block);
-                for rows in rows.chunks_mut(LANES * measure.width()) {
-                    sampler.draw_lanes(&mut stream, &mut lanes.hazards);
-                    lanes.read(rows);
-                }
-            },
-        );
+    if let Some(plan) = Plan::new(source, measure).filter(|_| blocks.len >= WIDTH) {
+        let run = if plan.single { side_by_side::<f32> } else { side_by_side::<f64> };
+        return run(&plan, blocks, out, runtime);
     }
     runtime.share(
-        block_rows,
+        blocks.numbered(out, measure),
         || (Evaluator::new(measure, runtime.serial()), Observations::default()),
         |(evaluator, sample), (block, rows)| {
-            let mut stream = stream_of(block);
+            let mut stream = blocks.stream(block);
             for row in rows.chunks_exact_mut(measure.width()) {
                 sampler.draw(&mut stream, sample);
                 if evaluator.evaluate(sample, row).is_err() {
@@ -60,6 +63,19 @@ pub fn simulate(
                 }
             }
         },
+    )
+}
+
+fn side_by_side<T: Float>(
+    plan: &Plan,
+    blocks: Blocks,
+    out: &mut [f64],
+    runtime: &Runtime,
+) -> Result<()> {
+    runtime.share(
+        blocks.numbered(out, plan.measure),
+        || Worker::<T>::new(plan, runtime.serial()),
+        |worker, (block, rows)| worker.fill(&mut blocks.stream(block), rows),
     )
 }
 

@@ -1,29 +1,30 @@
 //! The standard location-scale distributions. Every family is one of them, on a linear or a
-//! logarithmic axis; a new one is a variant of [`Form`].
+//! logarithmic axis; a new one is a variant of [`Form`] and three kernels.
+//!
+//! The kernels work value by value in either precision, so they serve one sample and many side by
+//! side alike. Most take one exp or ln per pass: chained in one loop, each would wait for the last.
 
-use std::f64::consts::PI;
+use std::f64::consts::{LN_2, PI};
 
 use crate::gauss::{GAUSS, LN_SQRT_2PI};
 use crate::simd::*;
 
 const EULER: f64 = 0.577_215_664_901_532_9;
-/// Extreme-value variates are held to this, so that sums of their exponentials stay finite.
-const LARGEST_EXPONENT: f64 = 600.0;
 
 /// The distribution function at some points, with the logarithm of each tail taken directly.
 #[derive(Clone, Default)]
-pub struct Tails {
-    pub cdf: Vec<f64>,
-    pub log_cdf: Vec<f64>,
-    pub log_sf: Vec<f64>,
+pub struct Tails<T = f64> {
+    pub cdf: Vec<T>,
+    pub log_cdf: Vec<T>,
+    pub log_sf: Vec<T>,
 }
 
 /// The log density at some points, minus its first derivative and minus its second.
 #[derive(Default)]
-pub struct Density {
-    pub log_pdf: Vec<f64>,
-    pub pull: Vec<f64>,
-    pub curvature: Vec<f64>,
+pub struct Density<T = f64> {
+    pub log_pdf: Vec<T>,
+    pub pull: Vec<T>,
+    pub curvature: Vec<T>,
 }
 
 /// A faster way to the maximum likelihood than Newton's method in two dimensions.
@@ -71,7 +72,7 @@ impl Form {
     }
 
     /// Replaces cumulative hazards, -ln(1 - P), by their quantiles.
-    pub fn quantiles_of_hazards(self, values: &mut [f64]) {
+    pub fn quantiles_of_hazards<T: Float>(self, values: &mut [T]) {
         match self {
             Form::Normal => normal_quantiles(values),
             Form::Smallest => ln_in_place(values),
@@ -81,7 +82,7 @@ impl Form {
     }
 
     /// Evaluates the distribution function at `z`.
-    pub(crate) fn tails(self, z: &[f64], out: &mut Tails) {
+    pub(crate) fn tails<T: Float>(self, z: &[T], out: &mut Tails<T>) {
         match self {
             Form::Normal => normal_tails(z, out),
             Form::Smallest => extreme_tails(z, 1.0, out),
@@ -91,7 +92,7 @@ impl Form {
     }
 
     /// Evaluates the density at `z`.
-    pub(crate) fn density(self, z: &[f64], out: &mut Density) {
+    pub(crate) fn density<T: Float>(self, z: &[T], out: &mut Density<T>) {
         match self {
             Form::Normal => normal_density(z, out),
             Form::Smallest => extreme_density(z, 1.0, out),
@@ -127,17 +128,15 @@ impl Form {
 
 /// Fills three columns with `function` of `z`.
 #[inline(always)]
-fn fill<S: Simd>(
+fn fill<S: Simd, T: Float>(
     simd: S,
-    z: &[f64],
-    columns: [&mut Vec<f64>; 3],
-    function: impl Fn(Lanes<S>) -> [Lanes<S>; 3],
+    z: &[T],
+    columns: [&mut Vec<T>; 3],
+    function: impl Fn(T::Wide<S>) -> [T::Wide<S>; 3],
 ) {
-    let [first, second, third] = columns.map(|column| {
-        column.resize(z.len(), 0.0);
-        &mut column[..]
-    });
-    for window in windows(simd, z.len()) {
+    let [first, second, third] = columns;
+    let (first, second, third) = (resized(first, z), resized(second, z), resized(third, z));
+    for window in Window::all(simd, z.len()) {
         let results = function(window.load(z));
         window.store(results[0], first);
         window.store(results[1], second);
@@ -145,103 +144,137 @@ fn fill<S: Simd>(
     }
 }
 
+/// Extreme-value variates are held to this, so that sums of their exponentials stay finite.
+#[inline(always)]
+fn largest_exponent<T: Float>() -> T {
+    T::of(if T::SINGLE { 60.0 } else { 600.0 })
+}
+
 kernel! {
-    fn normal_quantiles(simd, values: &mut [f64]) {
+    fn normal_quantiles<T>(simd, values: &mut [T]) {
         let gauss = &*GAUSS;
+        // Between the passes the sign tells which tail is the smaller: F below, -hazard above.
         map(simd, values, #[inline(always)] |hazard| {
-            let (log_cdf, log_sf) = (ln(-exp_m1(-hazard)), -hazard);
-            gauss.upper_quantile(log_cdf.min(log_sf)).copysign(log_cdf - log_sf)
+            -hazard.simd_lt(T::of(LN_2)).select(exp_m1(-hazard), hazard)
         });
+        map(simd, values, #[inline(always)] |tail| tail.simd_lt(T::of(0.0)).select(-tail, ln(tail)));
+        map(simd, values, #[inline(always)] |log| gauss.upper_quantile(-log.abs()).copysign(log));
     }
 }
 
 kernel! {
-    fn normal_tails(simd, z: &[f64], out: &mut Tails) {
-        let gauss = &*GAUSS;
-        fill(simd, z, [&mut out.cdf, &mut out.log_cdf, &mut out.log_sf], #[inline(always)] |z| {
-            let log_small = gauss.log_tail(z.abs().min(1e100));
-            let small = exp(log_small);
-            let large = -small + 1.0;
-            let log_large = ln_near_one(large, -small);
-            let low = z.simd_lt(0.0);
-            let log_cdf = low.select(log_small, log_large);
-            [low.select(small, large), log_cdf, low.select(log_large, log_small)]
+    fn normal_tails<T>(simd, z: &[T], out: &mut Tails<T>) {
+        let (gauss, Tails { cdf, log_cdf, log_sf }) = (&*GAUSS, out);
+        let (zero, far) = (T::of(0.0), T::of(if T::SINGLE { 1e15 } else { 1e100 }));
+        // Until the last pass, `cdf` holds the smaller tail and `log_sf` its logarithm.
+        let scaled = map_into(simd, z, cdf, #[inline(always)] |z| gauss.scaled_tail(z.abs().min(far)));
+        let log_sf = resized(log_sf, z);
+        for window in Window::all(simd, z.len()) {
+            let x = window.load(z).abs().min(far);
+            window.store((x * x).mul_add(T::of(-0.5), ln(window.load(scaled))), log_sf);
+        }
+        map_into(simd, log_sf, cdf, #[inline(always)] |log_small| exp(log_small));
+        map_into(simd, cdf, log_cdf, #[inline(always)] |small| {
+            ln_near_one(-small + T::of(1.0), -small)
         });
+        let columns = cdf.iter_mut().zip(log_cdf.iter_mut().zip(log_sf));
+        for (&z, (cdf, (log_cdf, log_sf))) in z.iter().zip(columns) {
+            let (small, log_small, log_large) = (*cdf, *log_sf, *log_cdf);
+            (*cdf, *log_cdf, *log_sf) = if z < zero {
+                (small, log_small, log_large)
+            } else {
+                (T::of(1.0) - small, log_large, log_small)
+            };
+        }
     }
 }
 
 kernel! {
-    fn normal_density(simd, z: &[f64], out: &mut Density) {
+    fn normal_density<T>(simd, z: &[T], out: &mut Density<T>) {
         let columns = [&mut out.log_pdf, &mut out.pull, &mut out.curvature];
         fill(simd, z, columns, #[inline(always)] |z| {
-            [(z * z).mul_add(-0.5, -LN_SQRT_2PI), z, Lanes::splat(simd, 1.0)]
+            let log_pdf = (z * z).mul_add(T::of(-0.5), T::of(-LN_SQRT_2PI));
+            [log_pdf, z, SimdBase::splat(simd, T::of(1.0))]
         });
     }
 }
 
 kernel! {
-    fn largest_quantiles(simd, values: &mut [f64]) {
+    fn largest_quantiles<T>(simd, values: &mut [T]) {
         map(simd, values, #[inline(always)] |hazard| {
-            -ln(-ln_near_one(-exp_m1(-hazard), -exp(-hazard)))
+            -ln_near_one(-exp_m1(-hazard), -exp(-hazard))
         });
+        map(simd, values, #[inline(always)] |minus_log_cdf| -ln(minus_log_cdf));
     }
 }
 
 kernel! {
-    /// One exp or ln per pass: chained in one loop, each would wait for the one before.
-    fn extreme_tails(simd, z: &[f64], sign: f64, out: &mut Tails) {
-        let Tails { cdf, log_cdf, log_sf } = out;
+    fn extreme_tails<T>(simd, z: &[T], sign: f64, out: &mut Tails<T>) {
+        let Tails { cdf, log_cdf, log_sf, .. } = out;
         let (log_thick, log_thin) = if sign > 0.0 { (log_cdf, log_sf) } else { (log_sf, log_cdf) };
-        map_into(simd, z, log_thin, #[inline(always)] |z| -exp((z * sign).min(LARGEST_EXPONENT)));
-        map_into(simd, log_thin, cdf, #[inline(always)] |log_thin| -exp_m1(log_thin));
-        log_thick.resize(z.len(), 0.0);
-        for window in windows(simd, z.len()) {
-            // Far out the tail is e^z, which underflows long before its logarithm does.
-            let z = window.load(z) * sign;
-            window.store(z.simd_lt(-40.0).select(z, ln(window.load(cdf))), log_thick);
-        }
-        if sign < 0.0 {
-            map_into(simd, log_thin, cdf, #[inline(always)] |log_thin| exp(log_thin));
+        let (factor, cap) = (T::of(sign), largest_exponent::<T>());
+        let log_thin = map_into(simd, z, log_thin, #[inline(always)] |z| -exp((z * factor).min(cap)));
+        let log_thick = resized(log_thick, z);
+        // Far out the thick tail is e^z, which underflows long before its logarithm does.
+        let far = T::of(-40.0);
+        if sign > 0.0 {
+            let cdf = map_into(simd, log_thin, cdf, #[inline(always)] |log_thin| -exp_m1(log_thin));
+            for window in Window::all(simd, z.len()) {
+                let z = window.load(z);
+                window.store(z.simd_lt(far).select(z, ln(window.load(cdf))), log_thick);
+            }
+        } else {
+            // Here its logarithm is the cumulative hazard, whose small values must keep their digits.
+            let cdf = resized(cdf, z);
+            cdf.copy_from_slice(log_thin);
+            exp_in_place(cdf);
+            for window in Window::all(simd, z.len()) {
+                let (z, thick) = (-window.load(z), -exp_m1(window.load(log_thin)));
+                let log = ln_near_one(thick, -window.load(cdf));
+                window.store(z.simd_lt(far).select(z, log), log_thick);
+            }
         }
     }
 }
 
 kernel! {
-    fn extreme_density(simd, z: &[f64], sign: f64, out: &mut Density) {
+    fn extreme_density<T>(simd, z: &[T], sign: f64, out: &mut Density<T>) {
         let columns = [&mut out.log_pdf, &mut out.pull, &mut out.curvature];
         fill(simd, z, columns, #[inline(always)] |z| {
-            let z = (z * sign).min(LARGEST_EXPONENT);
+            let z = (z * T::of(sign)).min(largest_exponent::<T>());
             let hazard = exp(z);
-            [z - hazard, (hazard - 1.0) * sign, hazard]
+            [z - hazard, (hazard - T::of(1.0)) * T::of(sign), hazard]
         });
     }
 }
 
 kernel! {
-    fn logistic_quantiles(simd, values: &mut [f64]) {
+    fn logistic_quantiles<T>(simd, values: &mut [T]) {
         map(simd, values, #[inline(always)] |hazard| hazard + ln(-exp_m1(-hazard)));
     }
 }
 
 kernel! {
-    fn logistic_tails(simd, z: &[f64], out: &mut Tails) {
+    fn logistic_tails<T>(simd, z: &[T], out: &mut Tails<T>) {
+        let (zero, one) = (T::of(0.0), T::of(1.0));
         fill(simd, z, [&mut out.cdf, &mut out.log_cdf, &mut out.log_sf], #[inline(always)] |z| {
             let odds = exp(-z.abs());
-            let log_large = -ln_near_one(odds + 1.0, odds);
-            let cdf = z.simd_lt(0.0).select(odds, Lanes::splat(simd, 1.0)) / (odds + 1.0);
-            [cdf, log_large + z.min(0.0), log_large - z.max(0.0)]
+            let log_large = -ln_near_one(odds + one, odds);
+            let cdf = z.simd_lt(zero).select(odds, SimdBase::splat(simd, one)) / (odds + one);
+            [cdf, log_large + z.min(zero), log_large - z.max(zero)]
         });
     }
 }
 
 kernel! {
-    fn logistic_density(simd, z: &[f64], out: &mut Density) {
+    fn logistic_density<T>(simd, z: &[T], out: &mut Density<T>) {
+        let (one, two) = (T::of(1.0), T::of(2.0));
         let columns = [&mut out.log_pdf, &mut out.pull, &mut out.curvature];
         fill(simd, z, columns, #[inline(always)] |z| {
             let odds = exp(-z.abs());
-            let large = (odds + 1.0).recip();
-            let log_pdf = ln_near_one(odds + 1.0, odds) * -2.0 - z.abs();
-            [log_pdf, ((-odds + 1.0) * large).copysign(z), odds * large * large * 2.0]
+            let large = (odds + one).recip();
+            let log_pdf = ln_near_one(odds + one, odds) * -two - z.abs();
+            [log_pdf, ((-odds + one) * large).copysign(z), odds * large * large * two]
         });
     }
 }
@@ -258,6 +291,32 @@ mod tests {
             let wanted = 0.5 * libm::erfc(-z / 2f64.sqrt());
             assert!((cdf[i] / wanted - 1.0).abs() < 1e-12, "{z}");
             assert!((log_cdf[i] - wanted.ln()).abs() < 1e-14 * (1.0 + z * z), "{z}");
+        }
+    }
+
+    #[test]
+    fn single_precision_follows_double() {
+        let hazards: Vec<f32> = (-250..32).map(|i| (i as f32 / 10.0).exp()).collect();
+        let widened = |values: &[f32]| values.iter().map(|&x| f64::from(x)).collect::<Vec<_>>();
+        let assert_near = |single: &[f32], double: &[f64]| {
+            for (found, wanted) in widened(single).iter().zip(double) {
+                assert!((found - wanted).abs() < 1e-6 * (1.0 + wanted.abs()), "{found} {wanted}");
+            }
+        };
+        for name in ["normal", "smallest", "largest", "logistic"] {
+            let form = Form::named(name).unwrap();
+            let (mut z, mut exact) = (hazards.clone(), widened(&hazards));
+            form.quantiles_of_hazards(&mut z);
+            form.quantiles_of_hazards(&mut exact);
+            assert_near(&z, &exact);
+            let (mut tails, mut density) = Default::default();
+            form.tails(&z, &mut tails);
+            form.density(&z, &mut density);
+            let [cdf, log_cdf, log_sf] = form.tails_at(&widened(&z));
+            assert_near(&tails.cdf, &cdf);
+            assert_near(&tails.log_cdf, &log_cdf);
+            assert_near(&tails.log_sf, &log_sf);
+            assert_near(&density.log_pdf, &form.log_density_at(&widened(&z)));
         }
     }
 

@@ -8,37 +8,45 @@ use std::sync::LazyLock;
 use crate::simd::*;
 
 pub(crate) const LN_SQRT_2PI: f64 = 0.918_938_533_204_672_8;
-const TERMS: usize = 20;
+/// The terms of a polynomial for single precision, and for double.
+type Terms = ([f64; 11], [f64; 20]);
 /// The tail is a polynomial in BEND / (x + BEND); this value needs the fewest terms.
 const BEND: f64 = 6.0;
 /// The quantile is a polynomial in (-2 ln q)^(-1/4), from q = 2e-37 to just past one half.
 const QUANTILE_SPAN: (f64, f64) = (0.277, 0.922);
 
 pub(crate) struct Gauss {
-    tail: [f64; TERMS],
-    quantile: [f64; TERMS],
+    tail: Terms,
+    quantile: Terms,
 }
 
-pub(crate) static GAUSS: LazyLock<Gauss> = LazyLock::new(|| Gauss {
-    tail: interpolate((0.0, 1.0), |v| scaled_tail(BEND / v - BEND) / v),
-    quantile: interpolate(QUANTILE_SPAN, |v| upper_quantile(-0.5 / v.powi(4)) * v * v),
+pub(crate) static GAUSS: LazyLock<Gauss> = LazyLock::new(|| {
+    let tail = |v| scaled_tail(BEND / v - BEND) / v;
+    let quantile = |v: f64| upper_quantile(-0.5 / v.powi(4)) * v * v;
+    Gauss {
+        tail: (interpolate((0.0, 1.0), tail), interpolate((0.0, 1.0), tail)),
+        quantile: (interpolate(QUANTILE_SPAN, quantile), interpolate(QUANTILE_SPAN, quantile)),
+    }
 });
 
 impl Gauss {
-    /// ln P(Z > x) for x ≥ 0.
+    /// P(Z > x) exp(x²/2) for x ≥ 0.
     #[inline(always)]
-    pub(crate) fn log_tail<S: Simd>(&self, x: Lanes<S>) -> Lanes<S> {
-        let v = (x + BEND).recip() * BEND;
-        (x * x).mul_add(-0.5, ln(polynomial(v.mul_add(2.0, -1.0), &self.tail) * v))
+    pub(crate) fn scaled_tail<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(&self, x: V) -> V {
+        let v = V::splat(x.token(), T::of(BEND)) / (x + T::of(BEND));
+        polynomial(v.mul_add(T::of(2.0), T::of(-1.0)), &self.tail) * v
     }
 
     /// The x ≥ 0 whose upper tail has this logarithm.
     #[inline(always)]
-    pub(crate) fn upper_quantile<S: Simd>(&self, log_tail: Lanes<S>) -> Lanes<S> {
+    pub(crate) fn upper_quantile<S: Simd, T: Float, V>(&self, log_tail: V) -> V
+    where
+        V: SimdFloat<S, Element = T>,
+    {
         let (low, high) = QUANTILE_SPAN;
-        let radius = (log_tail * -2.0).sqrt();
-        let v = radius.sqrt().recip().max(low);
-        let unit = v.mul_add(2.0 / (high - low), (low + high) / (low - high));
+        let radius = (log_tail * T::of(-2.0)).sqrt();
+        let v = radius.sqrt().recip().max(T::of(low));
+        let unit = v.mul_add(T::of(2.0 / (high - low)), T::of((low + high) / (low - high)));
         polynomial(unit, &self.quantile) * radius
     }
 }
@@ -60,7 +68,10 @@ fn upper_quantile(log_tail: f64) -> f64 {
 }
 
 /// The Chebyshev interpolant of `function` on `span`, as powers of the span mapped to [-1, 1].
-fn interpolate(span: (f64, f64), function: impl Fn(f64) -> f64) -> [f64; TERMS] {
+fn interpolate<const TERMS: usize>(
+    span: (f64, f64),
+    function: impl Fn(f64) -> f64,
+) -> [f64; TERMS] {
     let cosine = |order: usize, node: usize| {
         libm::cos(PI * (order * (2 * node + 1) % (4 * TERMS)) as f64 / (2 * TERMS) as f64)
     };

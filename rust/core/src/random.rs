@@ -5,6 +5,24 @@ use std::convert::Infallible;
 use rand_xoshiro::rand_core::{Rng, SeedableRng, TryRng, utils};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
+use crate::simd::*;
+
+/// The multipliers of L, M and K.
+const MULTIPLIERS: [i32; 3] = [65_539, 33_554_433, 362_436_069];
+/// How many draws are made from one state, by powers of the multipliers.
+const JUMP: usize = 128;
+const POWERS: [[i32; JUMP]; 3] = {
+    let mut powers = [[0; JUMP]; 3];
+    let mut cell = 0;
+    while cell < 3 * JUMP {
+        let (which, draw) = (cell / JUMP, cell % JUMP);
+        powers[which][draw] = MULTIPLIERS[which].wrapping_pow(draw as u32 + 1);
+        cell += 1;
+    }
+    powers
+};
+const WORD: f64 = 4_294_967_296.0;
+
 /// A choice of generator.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Generator {
@@ -29,16 +47,49 @@ impl MarsagliaBray {
         const HALF: u64 = (OFFSET + 0.5).to_bits();
         let (mut l, mut m, mut k) = (self.l, self.m, self.k);
         for uniform in out.iter_mut() {
-            l = l.wrapping_mul(65_539);
-            m = m.wrapping_mul(33_554_433);
+            l = l.wrapping_mul(MULTIPLIERS[0]);
+            m = m.wrapping_mul(MULTIPLIERS[1]);
             let entry = &mut self.table[(l.unsigned_abs() >> 24) as usize % 128];
             let word = entry.wrapping_add(l).wrapping_add(m);
             *uniform = f64::from_bits(HALF.wrapping_add_signed(word.into())) - OFFSET;
-            k = k.wrapping_mul(362_436_069);
+            k = k.wrapping_mul(MULTIPLIERS[2]);
             *entry = k;
         }
         (self.l, self.m, self.k) = (l, m, k);
     }
+}
+
+kernel! {
+    /// The same draws as [`MarsagliaBray::fill`], folded. The three multiplications jump ahead in
+    /// vectors, which leaves only the table's swaps to be made one by one.
+    fn jump_ahead<T>(_simd, state: &mut MarsagliaBray, out: &mut [T]) {
+        let (mut places, mut words, mut entries) = ([0; JUMP], [0; JUMP], [0; JUMP]);
+        for out in out.chunks_mut(JUMP) {
+            let MarsagliaBray { l, m, k, .. } = *state;
+            let len = out.len().min(JUMP);
+            for draw in 0..len {
+                let l = l.wrapping_mul(POWERS[0][draw]);
+                places[draw] = l.unsigned_abs() >> 24;
+                words[draw] = l.wrapping_add(m.wrapping_mul(POWERS[1][draw]));
+                entries[draw] = k.wrapping_mul(POWERS[2][draw]);
+            }
+            state.l = l.wrapping_mul(POWERS[0][len - 1]);
+            state.m = m.wrapping_mul(POWERS[1][len - 1]);
+            state.k = entries[len - 1];
+            for draw in 0..len {
+                std::mem::swap(&mut entries[draw], &mut state.table[places[draw] as usize % 128]);
+            }
+            for draw in 0..len {
+                out[draw] = folded(entries[draw].wrapping_add(words[draw]));
+            }
+        }
+    }
+}
+
+/// With u = 1/2 + word / 2^32: u if that is below one half, and otherwise u - 1.
+#[inline(always)]
+fn folded<T: Float>(word: i32) -> T {
+    T::of_word(word ^ i32::MIN) * T::of(1.0 / WORD)
 }
 
 pub(crate) enum Stream {
@@ -72,6 +123,15 @@ impl Stream {
         }
     }
 
+    /// Fills `out` with uniform numbers u, less 1 where they exceed one half. So even in single
+    /// precision the distance to the nearer end keeps its digits, and is never zero.
+    pub fn fill_folded<T: Float>(&mut self, out: &mut [T]) {
+        match self {
+            Stream::MarsagliaBray(state) => jump_ahead(state, out),
+            Stream::Xoshiro(state) => out.fill_with(|| folded((state.next_u64() >> 32) as i32 | 1)),
+        }
+    }
+
     pub fn uniform(&mut self) -> f64 {
         let mut one = [0.0];
         self.fill(&mut one);
@@ -98,7 +158,7 @@ impl TryRng for Stream {
     type Error = Infallible;
 
     fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        Ok((self.uniform() * 4_294_967_296.0) as u32)
+        Ok((self.uniform() * WORD) as u32)
     }
 
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
@@ -128,6 +188,17 @@ mod tests {
             let j = (l.abs() / (1 << 24)) as usize;
             assert_eq!(uniform, 0.5 + wrap(table[j] + l + m) as f64 / 2f64.powi(32));
             table[j] = k;
+        }
+    }
+
+    #[test]
+    fn jumping_ahead_leaves_the_stream_unchanged() {
+        let [mut serial, mut jumping] = [0; 2].map(|_| Stream::new(Generator::MarsagliaBray, 5, 9));
+        for len in [1, 127, 128, 129, 960, 33] {
+            let (mut wanted, mut found) = (vec![0.0; len], vec![0.0; len]);
+            serial.fill(&mut wanted);
+            jumping.fill_folded::<f64>(&mut found);
+            assert!(wanted.iter().zip(found).all(|(&u, t)| t == if u < 0.5 { u } else { u - 1.0 }));
         }
     }
 

@@ -6,62 +6,68 @@
 
 use std::f64::consts::PI;
 
+use fearless_simd::f64x2;
+
 use crate::paper::Line;
 use crate::simd::*;
 use crate::{Error, Observations, Result, Rows};
 
 /// The error left after a step is about its fourth power.
 const LAST_STEP: f64 = 2e-3;
-const SIXTH: f64 = 1.0 / 6.0;
 
-/// The likelihood equation of one sample.
+/// The likelihood equation of a sample in each lane.
 #[derive(Clone, Copy)]
-pub(crate) struct ShapeEquation {
+pub(crate) struct ShapeEquation<V> {
     /// 1 for the smallest extreme value, which may have runouts, and -1 for the largest.
     pub sign: f64,
     /// The mean of the failures, and their number.
-    pub mean: f64,
-    pub failures: f64,
+    pub mean: V,
+    pub failures: V,
     /// The value from which no exponent is positive.
-    pub top: f64,
+    pub top: V,
+    /// Whether the spread is known, so that only the centre is wanted.
+    pub known: bool,
 }
 
 /// What one pass over the sample has shown.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct ShapeStep {
-    /// The better spread.
-    pub spread: f64,
-    pub settled: bool,
-    /// Σ exp(u) at the better spread is `total`·exp(`growth`), once it has settled.
-    total: f64,
-    growth: f64,
+#[derive(Clone, Copy)]
+pub(crate) struct ShapeStep<V> {
+    /// The better line. Its centre is right once the step is small.
+    pub centre: V,
+    pub spread: V,
+    /// The square of Newton's step, in standard errors for one item.
+    pub square: V,
 }
 
-impl ShapeEquation {
-    /// Improves `spread`, unless it is `known`, from the sums of [`add_weighted_powers`] at that spread.
+impl<V> ShapeEquation<V> {
+    /// Improves `spread` from the sums of [`add_weighted_powers`] at that spread.
     #[inline(always)]
-    pub fn advance(self, spread: f64, known: bool, sums: [f64; 5]) -> ShapeStep {
+    pub fn advance<S: Simd, T: Float>(self, spread: V, sums: [V; 5]) -> ShapeStep<V>
+    where
+        V: SimdFloat<S, Element = T>,
+    {
+        let (half, one, sixth) = (T::of(0.5), T::of(1.0), T::of(1.0 / 6.0));
         let [total, m1, m2, m3, m4] = sums;
         let share = total.recip();
         let [k1, k2, k3, k4] = cumulants([m1 * share, m2 * share, m3 * share, m4 * share]);
-        let excess = k1 - (self.mean - self.top) * (self.sign / spread) - 1.0;
-        let flatness = (k2 + 1.0).recip();
-        let newton = if known { 0.0 } else { -excess * flatness };
-        let (second, third) = (0.5 * (k3 - 2.0) * flatness, (k4 * SIXTH + 1.0) * flatness);
-        let bend = (1.0 + second * newton) / (1.0 + newton * (2.0 * second + third * newton));
-        let step = (if (bend - 1.0).abs() < 0.5 { newton * bend } else { newton }).clamp(-0.8, 4.0);
+        let excess = k1 - (self.mean - self.top) * T::of(self.sign) / spread - one;
+        let flatness = (k2 + one).recip();
+        let newton = excess * flatness * T::of(if self.known { 0.0 } else { -1.0 });
+        let (second, third) =
+            (k3.mul_add(half, -one) * flatness, k4.mul_add(sixth, one) * flatness);
+        let bend = second.mul_add(newton, one)
+            / third.mul_add(newton, second + second).mul_add(newton, one);
+        let step = (bend - one).abs().simd_lt(half).select(newton * bend, newton);
+        let step = step.max(T::of(-0.8)).min(T::of(4.0));
+        // How the logarithm of the total grows over the step.
+        let curve = ((step * k4).mul_add(T::of(0.25), k3) * sixth).mul_add(step, k2 * half);
+        let log_mean = curve.mul_add(step, k1).mul_add(step, ln(total / self.failures));
+        let spread = spread / (step + one);
         ShapeStep {
-            spread: spread / (1.0 + step),
-            settled: newton * newton < LAST_STEP * LAST_STEP * flatness,
-            total,
-            growth: step * (k1 + step * (0.5 * k2 + step * (k3 + 0.25 * step * k4) * SIXTH)),
+            centre: (spread * T::of(self.sign)).mul_add(log_mean, self.top),
+            spread,
+            square: newton * newton * (k2 + one),
         }
-    }
-
-    #[inline(always)]
-    pub fn line(self, ShapeStep { spread, total, growth, .. }: ShapeStep) -> Line {
-        let log_mean = (total / self.failures).ln() + growth;
-        Line { centre: self.top + self.sign * spread * log_mean, spread }
     }
 }
 
@@ -79,16 +85,16 @@ pub(crate) fn extreme_value_line(
     }
     let (mean, variance) = sample.failures.mean_and_variance();
     let top = if sign > 0.0 { largest } else { least };
-    let equation = ShapeEquation { sign, mean, failures: sample.failures.total(), top };
+    let (failures, known) = (sample.failures.total(), known_spread.is_some());
+    let equation = ShapeEquation { sign, mean, failures, top, known };
     let mut spread = known_spread.or(guess).unwrap_or_else(|| {
         if sample.runouts.is_empty() { variance.sqrt() * (6f64.sqrt() / PI) } else { top - mean }
     });
     let (mut too_small, mut too_large) = (0.0, f64::INFINITY);
     for _ in 0..200 {
-        let sums = weighted_powers([&sample.failures, &sample.runouts], top, sign / spread);
-        let next = equation.advance(spread, known_spread.is_some(), sums);
-        if next.settled {
-            return Ok(equation.line(next));
+        let next = advance([&sample.failures, &sample.runouts], equation, spread);
+        if next.square < LAST_STEP * LAST_STEP {
+            return Ok(Line { centre: next.centre, spread: next.spread });
         }
         *(if next.spread > spread { &mut too_small } else { &mut too_large }) = spread;
         let bracketed = too_small < next.spread && next.spread < too_large;
@@ -98,19 +104,17 @@ pub(crate) fn extreme_value_line(
 }
 
 #[inline(always)]
-fn cumulants([m1, m2, m3, m4]: [f64; 4]) -> [f64; 4] {
-    let k2 = m2 - m1 * m1;
-    let k3 = m3 - m1 * (3.0 * k2 + m1 * m1);
-    [m1, k2, k3, m4 - 3.0 * k2 * k2 - m1 * (4.0 * k3 + m1 * (6.0 * k2 + m1 * m1))]
+fn cumulants<S: Simd, T: Float, V: SimdFloat<S, Element = T>>([m1, m2, m3, m4]: [V; 4]) -> [V; 4] {
+    let square = m1 * m1;
+    let k2 = m2 - square;
+    let k3 = m3 - m1 * k2.mul_add(T::of(3.0), square);
+    let lower = k3 * T::of(4.0) + m1 * k2.mul_add(T::of(6.0), square);
+    [m1, k2, k3, m4 - k2 * k2 * T::of(3.0) - m1 * lower]
 }
 
 /// Adds u^k·weight to the k-th sum, where u = (y - top)·sign / spread and the weight is exp(u).
 #[inline(always)]
-pub(crate) fn add_weighted_powers<S: Simd>(
-    sums: &mut [Lanes<S>; 5],
-    u: Lanes<S>,
-    weight: Lanes<S>,
-) {
+pub(crate) fn add_weighted_powers<S: Simd, V: SimdFloat<S>>(sums: &mut [V; 5], u: V, weight: V) {
     let square = u * u;
     let (first, second) = (weight * u, weight * square);
     sums[0] += weight;
@@ -121,7 +125,9 @@ pub(crate) fn add_weighted_powers<S: Simd>(
 }
 
 kernel! {
-    fn weighted_powers(simd, parts: [&Rows; 2], top: f64, rate: f64) -> [f64; 5] {
+    fn advance(simd, parts: [&Rows; 2], equation: ShapeEquation<f64>, spread: f64) -> ShapeStep<f64> {
+        let ShapeEquation { sign, mean, failures, top, known } = equation;
+        let rate = sign / spread;
         let mut sums = [Lanes::splat(simd, 0.0); 5];
         for rows in parts {
             for window in windows(simd, rows.values.len()) {
@@ -129,7 +135,14 @@ kernel! {
                 add_weighted_powers(&mut sums, u, window.weigh(exp(u), &rows.counts));
             }
         }
-        let [s0, s1, s2, s3, s4] = sums;
-        [s0.reduce_sum(), s1.reduce_sum(), s2.reduce_sum(), s3.reduce_sum(), s4.reduce_sum()]
+        // The step is vector code, of which one sample needs one lane.
+        let mut totals = [f64x2::splat(simd, 0.0); 5];
+        for (total, sum) in totals.iter_mut().zip(sums) {
+            *total += sum.reduce_sum();
+        }
+        let (mean, failures) = (f64x2::splat(simd, mean), f64x2::splat(simd, failures));
+        let equation = ShapeEquation { sign, mean, failures, top: f64x2::splat(simd, top), known };
+        let next = equation.advance(f64x2::splat(simd, spread), totals);
+        ShapeStep { centre: next.centre[0], spread: next.spread[0], square: next.square[0] }
     }
 }

@@ -1,128 +1,127 @@
-//! The commonest null simulations, eight replicates at a time with one in each lane.
+//! Replicates side by side, one in each lane, from the draw to the statistic.
 //!
 //! A small sample alone keeps the processor waiting: on its sums across lanes, and on the scalar
-//! steps between passes. Side by side, replicates need no such sums and their steps overlap.
+//! steps between passes. Side by side, replicates need no such sums, and their steps are vector
+//! code too. Everything here is generic over [`Float`]; a [`Plan`] chooses the precision.
 
-mod extreme;
-mod normal;
+mod draw;
+mod edf;
+mod fit;
+mod gauge;
+mod grid;
+mod plan;
+mod reading;
+mod table;
+#[cfg(test)]
+mod tests;
 
-use crate::form::{Shortcut, Tails};
-use crate::simd::*;
-use crate::statistics::{from_order_terms, order_terms};
-use crate::{Censoring, Measure, Method, Observations, Params, Source};
+use draw::Draws;
+use gauge::{Gauge, Pending};
+pub(crate) use plan::Plan;
+pub(crate) use table::WIDTH;
+use table::{Batch, EVERY_LANE, members};
 
-type PerLane = [f64; LANES];
+use crate::fit::spacings;
+use crate::measure::Evaluator;
+use crate::random::Stream;
+use crate::simd::Float;
+use crate::{Observations, Runtime};
 
-/// Larger samples gain nothing, and would strain the products in [`extreme`].
-const LARGEST_SIZE: u64 = 4096;
-
-#[derive(Clone, Default)]
-pub(crate) struct ReplicateLanes {
-    normal: bool,
-    /// The cumulative hazards of the ordered samples, interleaved.
-    pub hazards: Vec<f64>,
-    values: Vec<f64>,
-    tails: Tails,
-    straggler: Observations,
+/// One thread's working memory for a plan.
+pub(crate) struct Worker<'a, T> {
+    plan: &'a Plan<'a>,
+    draws: Draws<'a, T>,
+    gauge: Gauge<T>,
+    evaluator: Evaluator<'a>,
+    unbounded: Unbounded,
 }
 
-impl ReplicateLanes {
-    /// Lanes, if the job is the null of D, W² and A² for complete standard samples, normal or
-    /// smallest extreme value, fitted by maximum likelihood.
-    pub fn new(source: &Source, measure: &Measure) -> Option<ReplicateLanes> {
-        let Measure::Edf(model, 0) = measure else { return None };
-        let shortcut = model.form.shortcut().filter(|&own| source.form.shortcut() == Some(own))?;
-        let complete = matches!(source.censoring, Censoring::Count(n) if n as u64 == source.size);
-        let small = (3..=LARGEST_SIZE).contains(&source.size);
-        let standard = source.params == Params { origin: 0.0, scale: 1.0, spread: 1.0 };
-        let linear = !source.logarithmic && !model.logarithmic;
-        let free = model.origin.is_none() && model.scale.is_none();
-        let plain = complete && small && standard && source.rounding.is_none();
-        let covered =
-            model.method == Method::Likelihood && shortcut != Shortcut::ShapeEquation(-1.0);
-        (plain && linear && free && covered).then(|| ReplicateLanes {
-            normal: shortcut == Shortcut::Moments,
-            ..ReplicateLanes::default()
-        })
-    }
+/// Samples whose likelihood has no interior maximum. They wait until they fill a batch, which is
+/// in double precision, since neighbouring probabilities have to be subtracted.
+#[derive(Default)]
+struct Unbounded {
+    samples: Vec<Observations>,
+    /// The number of each one's replicate in the block.
+    places: Vec<usize>,
+    batch: Batch<f64>,
+    spacings: Batch<f64>,
+    gauge: Gauge<f64>,
+}
 
-    /// Fills up to eight rows with the statistics of `hazards`, which it overwrites.
-    pub fn read(&mut self, rows: &mut [f64]) {
-        let step = LANES as f64 / self.hazards.len() as f64;
-        let (spreads, [widest, squares, logs]) =
-            if self.normal { self.normal_terms() } else { self.extreme_terms() };
-        for (i, row) in rows.chunks_exact_mut(3).enumerate() {
-            let statistics = from_order_terms([widest[i], squares[i], logs[i]], step);
-            row.copy_from_slice(&if spreads[i] > 0.0 { statistics } else { [f64::NAN; 3] });
+impl<'a, T: Float> Worker<'a, T> {
+    pub fn new(plan: &'a Plan<'a>, runtime: Runtime) -> Self {
+        Worker {
+            plan,
+            draws: Draws::new(plan.source, &plan.reading, &plan.exits, plan.failures),
+            gauge: Gauge::default(),
+            evaluator: Evaluator::new(plan.measure, runtime),
+            unbounded: Unbounded::default(),
         }
     }
-}
 
-#[inline(always)]
-fn rows<S: Simd>(simd: S, values: &[f64]) -> impl DoubleEndedIterator<Item = Lanes<S>> {
-    values.chunks_exact(LANES).map(
-        #[inline(always)]
-        move |row| Lanes::from_slice(simd, row),
-    )
-}
-
-/// Adds one row's [`order_terms`] to those of the rows before.
-#[inline(always)]
-fn add_order_terms<S: Simd>(totals: &mut [Lanes<S>; 3], level: Lanes<S>, tails: [Lanes<S>; 3]) {
-    let [gap, square, log] = order_terms(level, tails);
-    *totals = [totals[0].max(gap), totals[1] + square, totals[2] + log];
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::random::Stream;
-    use crate::sampler::Sampler;
-    use crate::{Form, Generator, Model, Runtime};
-
-    #[test]
-    fn every_lane_equals_the_sample_measured_alone() {
-        let sizes = [3, 10, 11, 30, LARGEST_SIZE as usize];
-        for (name, size) in sizes.map(|n| ("smallest", n)).into_iter().chain([("normal", 25)]) {
-            let form = Form::named(name).unwrap();
-            let (params, censoring) =
-                (Params { origin: 0.0, scale: 1.0, spread: 1.0 }, Censoring::Count(size));
-            let source = Source {
-                form,
-                logarithmic: false,
-                params,
-                size: size as u64,
-                censoring,
-                rounding: None,
-            };
-            let (origin, scale, spread, method) = (None, None, Some(1.0), Method::Likelihood);
-            let model = Model {
-                form,
-                logarithmic: false,
-                exponential: false,
-                origin,
-                scale,
-                spread,
-                method,
-            };
-            let measure = Measure::Edf(model, 0);
-            let mut lanes = ReplicateLanes::new(&source, &measure).unwrap();
-            let mut stream = Stream::new(Generator::MarsagliaBray, 3, 0);
-            for _ in 0..15_000 / size {
-                Sampler::new(&source).unwrap().draw_lanes(&mut stream, &mut lanes.hazards);
-                let (mut values, mut rows) = (lanes.hazards.clone(), [0.0; 3 * LANES]);
-                form.quantiles_of_hazards(&mut values);
-                lanes.read(&mut rows);
-                for (lane, row) in rows.chunks(3).enumerate() {
-                    let mut alone = Observations::default();
-                    alone.failures.values.extend(values[lane..].iter().step_by(LANES));
-                    let wanted = measure.of(&alone, &Runtime::default()).unwrap();
-                    assert!(
-                        row.iter().zip(&wanted).all(|(a, b)| (a - b).abs() < 1e-10),
-                        "{size}: {row:?} {wanted:?}"
-                    );
+    /// Fills `out` with the rows of one block.
+    pub fn fill(&mut self, stream: &mut Stream, out: &mut [f64]) {
+        let width = self.plan.measure.width();
+        let replicates = out.len() / width;
+        for first in (0..replicates).step_by(WIDTH) {
+            let outside = self.draws.next(stream);
+            let hazards = self.plan.starts_at_hazards().then_some(&self.draws.hazards[..]);
+            let Pending { alone, unbounded } =
+                self.gauge.measure(self.plan, &self.draws.batch, hazards);
+            let used = WIDTH.min(replicates - first);
+            out[first * width..][..used * width].copy_from_slice(&self.gauge.rows[..used * width]);
+            for lane in members((outside | alone | unbounded) & EVERY_LANE >> (WIDTH - used)) {
+                let row = &mut out[(first + lane) * width..][..width];
+                if outside >> lane & 1 == 1 {
+                    row.fill(f64::NAN);
+                } else if alone >> lane & 1 == 1 {
+                    self.measure_alone(self.draws.batch.sample(lane), row);
+                } else {
+                    self.unbounded.samples.push(self.draws.batch.sample(lane));
+                    self.unbounded.places.push(first + lane);
+                    if self.unbounded.places.len() == WIDTH {
+                        self.measure_unbounded(out);
+                    }
                 }
             }
         }
+        if !self.unbounded.places.is_empty() {
+            self.measure_unbounded(out);
+        }
     }
+
+    /// Takes the path of an observed sample. `sample` is in the coordinates of the lanes.
+    fn measure_alone(&mut self, mut sample: Observations, row: &mut [f64]) {
+        self.plan.reading.axis.to_values(&mut sample.failures.values);
+        self.plan.reading.axis.to_values(&mut sample.runouts.values);
+        if self.evaluator.evaluate(&sample, row).is_err() {
+            row.fill(f64::NAN);
+        }
+    }
+
+    fn measure_unbounded(&mut self, out: &mut [f64]) {
+        let Unbounded { samples, places, batch, spacings, gauge } = &mut self.unbounded;
+        let (samples, places) = (std::mem::take(samples), std::mem::take(places));
+        batch.gather(&samples);
+        spacings.gather(&Vec::from_iter(samples.iter().map(closed_spacings)));
+        let alone = gauge.measure_by_spacings(self.plan, batch, spacings);
+        let width = self.plan.measure.width();
+        for (lane, (sample, place)) in samples.into_iter().zip(places).enumerate() {
+            let row = &mut out[place * width..][..width];
+            row.copy_from_slice(&self.unbounded.gauge.rows[lane * width..][..width]);
+            if alone >> lane & 1 == 1 {
+                self.measure_alone(sample, row);
+            }
+        }
+    }
+}
+
+/// The classes between the failures, with the open one at the top as runouts.
+fn closed_spacings(sample: &Observations) -> Observations {
+    let mut spaced = spacings(sample);
+    let (_, above) = (spaced.classes.values.pop(), spaced.classes.counts.pop());
+    if let (Some(&last), Some(count)) = (spaced.classes.values.last(), above) {
+        spaced.runouts.push(last, count);
+    }
+    spaced
 }

@@ -1,94 +1,102 @@
 //! Vector kernels with the instruction set chosen at run time.
 //!
-//! A kernel works on slices, eight values at a time at every level, so sums are taken in the
-//! same order on every machine. The rest of the crate is ordinary scalar code that calls kernels.
+//! A kernel that sums along a slice takes eight values at a time at every level, so that the
+//! order is the same on every machine. The rest of the crate is ordinary scalar code that calls kernels.
 
 mod elementary;
+mod float;
+mod level;
 
-use std::sync::LazyLock;
+use std::marker::PhantomData;
 
-pub(crate) use elementary::{exp, exp_m1, ln, ln_near_one, polynomial};
+pub(crate) use elementary::{exp, exp_m1, exp_remainder, ln, ln_near_one, polynomial};
 pub use elementary::{exp_in_place, ln_in_place};
+use fearless_simd::f64x8;
 pub(crate) use fearless_simd::prelude::*;
-use fearless_simd::{Level, f64x8};
+pub(crate) use float::{Float, Native};
+pub use level::instruction_set;
+pub(crate) use level::level;
 
 pub(crate) const LANES: usize = 8;
 pub(crate) type Lanes<S> = f64x8<S>;
 
-static LEVEL: LazyLock<Level> = LazyLock::new(|| match std::env::var("WALODDI_SIMD").as_deref() {
-    Ok("scalar") => Level::fallback(),
-    _ => Level::new(),
-});
-
-#[inline]
-pub(crate) fn level() -> Level {
-    *LEVEL
-}
-
-/// The name of the instructions in use. `WALODDI_SIMD=scalar` turns the vector kernels off.
-pub fn instruction_set() -> String {
-    let name = format!("{:?}", level()).to_lowercase();
-    name.split('(').next().unwrap_or_default().replace("fallback", "scalar")
-}
-
 /// Defines a function that is compiled once per instruction set and dispatched when called.
+/// A type parameter, as in `fn name<T>(simd, ...)`, stands for either [`Float`].
 macro_rules! kernel {
-    ($(#[$meta:meta])* $vis:vis fn $name:ident($simd:ident, $($arg:ident: $type:ty),* $(,)?)
-        $(-> $result:ty)? $body:block) => {
+    ($(#[$meta:meta])* $vis:vis fn $name:ident $(<$float:ident>)?
+        ($simd:ident, $($arg:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block) => {
         $(#[$meta])*
-        $vis fn $name($($arg: $type),*) $(-> $result)? {
+        $vis fn $name $(<$float: $crate::simd::Float>)? ($($arg: $type),*) $(-> $result)? {
             #[inline(always)]
-            fn generic<S: fearless_simd::Simd>($simd: S, $($arg: $type),*) $(-> $result)? $body
+            fn generic<S: fearless_simd::Simd $(, $float: $crate::simd::Float)?>(
+                $simd: S, $($arg: $type),*
+            ) $(-> $result)? $body
             fearless_simd::dispatch!($crate::simd::level(), token => generic(token, $($arg),*))
         }
     };
 }
 pub(crate) use kernel;
 
-/// Eight neighbouring places of a slice. The last window overlaps the one before it, so that
-/// no length needs a scalar remainder loop.
+/// Neighbouring places of a slice: eight doubles or sixteen singles. The last window overlaps the
+/// one before it, so that no length needs a scalar remainder loop.
 #[derive(Clone, Copy)]
-pub(crate) struct Window<S: Simd> {
+pub(crate) struct Window<S: Simd, T: Float = f64> {
     simd: S,
     start: usize,
     /// How many leading lanes an earlier window has covered.
     overlap: usize,
     len: usize,
+    precision: PhantomData<T>,
 }
 
 #[inline(always)]
 pub(crate) fn windows<S: Simd>(simd: S, len: usize) -> impl Iterator<Item = Window<S>> {
-    (0..len.div_ceil(LANES)).map(
-        #[inline(always)]
-        move |index| Window::new(simd, index * LANES, len),
-    )
+    Window::all(simd, len)
+}
+
+impl<S: Simd, T: Float> Window<S, T> {
+    const LEN: usize = <T::Wide<S>>::LEN;
+
+    #[inline(always)]
+    pub(crate) fn all(simd: S, len: usize) -> impl Iterator<Item = Self> {
+        (0..len.div_ceil(Self::LEN)).map(
+            #[inline(always)]
+            move |index| Self::new(simd, index * Self::LEN, len),
+        )
+    }
+
+    #[inline(always)]
+    fn new(simd: S, first_new: usize, len: usize) -> Self {
+        let start = first_new.min(len.saturating_sub(Self::LEN));
+        Window { simd, start, overlap: first_new - start, len, precision: PhantomData }
+    }
+
+    #[inline(always)]
+    pub(crate) fn load(self, values: &[T]) -> T::Wide<S> {
+        if self.len >= Self::LEN {
+            SimdBase::from_slice(self.simd, &values[self.start..self.start + Self::LEN])
+        } else {
+            SimdBase::from_slice(self.simd, &padded(&values[..self.len])[..Self::LEN])
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn store(self, lanes: T::Wide<S>, values: &mut [T]) {
+        if self.len >= Self::LEN {
+            lanes.store_slice(&mut values[self.start..self.start + Self::LEN]);
+        } else {
+            values[..self.len].copy_from_slice(&lanes.to_array().as_ref()[..self.len]);
+        }
+    }
+}
+
+/// A short slice with its last value repeated. One copy of this serves every kernel.
+#[inline(never)]
+fn padded<T: Float>(values: &[T]) -> [T; 16] {
+    std::array::from_fn(|i| values[i.min(values.len() - 1)])
 }
 
 impl<S: Simd> Window<S> {
-    #[inline(always)]
-    fn new(simd: S, first_new: usize, len: usize) -> Self {
-        let start = first_new.min(len.saturating_sub(LANES));
-        Window { simd, start, overlap: first_new - start, len }
-    }
-
-    #[inline(always)]
-    pub(crate) fn load(self, values: &[f64]) -> Lanes<S> {
-        if self.len >= LANES {
-            Lanes::from_slice(self.simd, &values[self.start..self.start + LANES])
-        } else {
-            Lanes::load_array(self.simd, std::array::from_fn(|i| values[i.min(self.len - 1)]))
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn store(self, lanes: Lanes<S>, values: &mut [f64]) {
-        if self.len >= LANES {
-            lanes.store_slice(&mut values[self.start..self.start + LANES]);
-        } else {
-            values[..self.len].copy_from_slice(&lanes.to_array()[..self.len]);
-        }
-    }
-
     /// The place in the slice of each lane.
     #[inline(always)]
     pub(crate) fn places(self) -> Lanes<S> {
@@ -116,32 +124,50 @@ impl<S: Simd> Window<S> {
 
 /// Replaces every value by `function` of it.
 #[inline(always)]
-pub(crate) fn map<S: Simd>(simd: S, values: &mut [f64], function: impl Fn(Lanes<S>) -> Lanes<S>) {
+pub(crate) fn map<S: Simd, T: Float>(
+    simd: S,
+    values: &mut [T],
+    function: impl Fn(T::Wide<S>) -> T::Wide<S>,
+) {
     let len = values.len();
     if len == 0 {
         return;
     }
     // Read before the overlapping window overwrites part of it.
     let last = Window::new(simd, len, len).load(values);
-    for window in windows(simd, len) {
+    for window in Window::all(simd, len) {
         let lanes = if window.overlap > 0 { last } else { window.load(values) };
         window.store(function(lanes), values);
     }
 }
 
-/// Sets `out` to `function` of the values.
+/// Sets `out` to `function` of the values, and returns it as by [`resized`].
 #[inline(always)]
-pub(crate) fn map_into<S: Simd>(
+pub(crate) fn map_into<'a, S: Simd, T: Float>(
     simd: S,
-    values: &[f64],
-    out: &mut Vec<f64>,
-    function: impl Fn(Lanes<S>) -> Lanes<S>,
-) {
-    out.resize(values.len(), 0.0);
-    let out = &mut out[..];
-    for window in windows(simd, values.len()) {
+    values: &[T],
+    out: &'a mut Vec<T>,
+    function: impl Fn(T::Wide<S>) -> T::Wide<S>,
+) -> &'a mut [T] {
+    let out = resized(out, values);
+    for window in Window::all(simd, values.len()) {
         window.store(function(window.load(values)), out);
     }
+    out
+}
+
+/// `out` with the length of `like`, as a slice, so that a loop need not read its length again.
+#[inline(always)]
+pub(crate) fn resized<'a, T: Float>(out: &'a mut Vec<T>, like: &[T]) -> &'a mut [T] {
+    if out.len() != like.len() {
+        resize(out, like.len());
+    }
+    &mut out[..like.len()]
+}
+
+#[inline(never)]
+fn resize<T: Float>(out: &mut Vec<T>, len: usize) {
+    out.resize(len, T::default());
 }
 
 kernel! {
