@@ -8,6 +8,7 @@ import waloddi
 from tests import twins
 from tests.helpers import BEARINGS, METHODS, PLAIN
 from waloddi import InputError, NotApplicableError, Sample, edf_statistics, edf_test, fit
+from waloddi._base.errors import DataWarning
 
 
 def triple(result):
@@ -160,3 +161,21 @@ def test_too_little_to_test():
         edf_test(Sample([1, 2, 5, 5], censored=[0, 0, 1, 1]), "weibull")
     with pytest.raises(TypeError, match="seed"):
         waloddi.edf_test(BEARINGS, "weibull", seed=1)
+
+
+def test_masked_rows_keep_their_masks(rng):
+    matrix = rng.weibull(2, (3, 12))
+    matrix[1, 4] = -999
+    masked = np.ma.masked_equal(matrix, -999)
+    expected = [waloddi.edf_statistics(row.compressed(), "normal").ad for row in masked]
+    for samples, axis in ((masked, -1), (list(masked), -1), (masked.T, 0)):
+        assert waloddi.edf_statistics(samples, "normal", axis=axis).ad == pytest.approx(expected)
+
+
+def test_a_frame_is_read_by_rows_with_a_warning(rng):
+    import pandas as pd
+
+    frame = pd.DataFrame(rng.normal(size=(6, 4)))
+    with pytest.warns(DataWarning, match="one sample per column"):
+        assert waloddi.edf_statistics(frame, "normal").ad.shape == (6,)
+    assert waloddi.edf_statistics(frame, "normal", axis=0).ad.shape == (4,)

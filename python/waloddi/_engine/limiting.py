@@ -20,6 +20,7 @@ from .._base.core_inputs import (
     StopAtTime,
     Withdrawals,
 )
+from .._data.grid import steps_at
 from .._families.distribution import Distribution, hazards_of
 from .threshold import equivalent_spread, logistic_levels
 
@@ -57,6 +58,9 @@ def stand_in(
 ) -> StandIn | None:
     """A source of fewer items with the same nulls, if there is a sound one."""
     if failures <= LARGE_SAMPLE:
+        return None
+    if source.rounding and source.rounding.figures:
+        # Significant figures cannot be made coarser by degrees.
         return None
     size = round(source.size * _STAND_IN_FAILURES / failures)
     share, shrink = failures / source.size, math.sqrt(source.size / size)
@@ -123,7 +127,8 @@ def _rounding(
     before, after = (
         np.ptp(one.quantile(share * np.array([0.25, 0.75]))) for one in (population, like)
     )
-    step, origin = source.rounding[:2]
+    step, origin = source.rounding.step, source.rounding.origin
+    origin += source.rounding.phase * step
     # Scaled about the threshold, the grid keeps its place where the density may be abrupt.
     threshold, stretch = population.params.origin, shrink * float(after / before)
     return Rounding(step * stretch, threshold + math.remainder(origin - threshold, step) * stretch)
@@ -133,17 +138,20 @@ def _hides_threshold(population: Distribution, source: Source) -> bool:
     """Whether the rounding, and no longer the sample's size, limits what is known of it."""
     if source.rounding is None:
         return False
-    first_step = np.array(population.params.origin + source.rounding.step)
-    return bool(source.size * population.cdf(first_step) > 1)
+    threshold = np.array([population.params.origin])
+    return bool(
+        source.size * population.cdf(threshold + steps_at(source.rounding, threshold))[0] > 1
+    )
 
 
 def _rounding_shifts(population: Distribution, source: Source, share: float) -> Floats:
     """What the sawtooth adds to D, W² and A², on average."""
     if source.rounding is None:
         return np.zeros(3)
-    n, half = source.size, source.rounding.step / 2
+    n = source.size
     levels = logistic_levels(0.5 / n, min(share, 1 - 0.5 / n), 200)
     values, widths = population.quantile(levels), np.gradient(levels)
+    half = steps_at(source.rounding, values) / 2
     low, high = population.cdf(values - half), population.cdf(values + half)
     teeth, middle = high - low, np.clip((low + high) / 2, levels[0], 1 - levels[0])
     # Half a tooth is gained, but the largest gap is now sought only at the grid.

@@ -10,12 +10,13 @@ import numpy as np
 
 from .._base import checks, limits
 from .._base.errors import InputError, NotApplicableError
-from .._base.measures import Edf, SuspendedEdf
+from .._base.measures import Edf, IntervalEdf, SuspendedEdf
 from .._base.result import Result
-from .._data.sample import LEAST_SIZE, Data, Sample, observations_of
+from .._data.arrays import rows_of, warn_if_frame
+from .._data.sample import LEAST_SIZE, Data, Sample, distinct_limits
 from .._engine.evaluation import measure_matrix, measure_sample
 from .._engine.pvalue import TestResult
-from .._engine.replicas import tie_notes
+from .._engine.replicas import is_coarse, tie_notes
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import family_named
 from .._fitting.fit import (
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SYMBOLS = {name: symbol_of(name) for name in EDF_STATISTICS}
+CLASSES_NOTE = "the readings are coarsely rounded, so they were fitted and tested as classes"
 
 
 @dataclass(frozen=True)
@@ -86,8 +88,12 @@ def edf_statistics(
     >>> print(edf_statistics([12.1, 15.3, 9.8, 20.4, 17.2, 13.9], "weibull"))
     D = 0.12864, W² = 0.01897, A² = 0.15366
     """
-    masked_column = isinstance(samples, np.ma.MaskedArray) and samples.ndim == 1
-    single = masked_column or isinstance(samples, Sample) or hasattr(samples, "num_censored")
+    if _has_masked_rows(samples):
+        return _of_masked_rows(samples, family, method, axis)
+    if axis != 0:
+        warn_if_frame(samples)
+    single = isinstance(samples, Sample | np.ma.MaskedArray) or hasattr(samples, "num_censored")
+    single &= getattr(samples, "ndim", 1) == 1
     array = None if single else checks.floats("samples", samples)
     if array is None or array.ndim <= 1:
         checks.whole("axis", axis, -1, 0)
@@ -97,11 +103,32 @@ def edf_statistics(
     matrix = array.reshape(-1, array.shape[-1])
     rows, _ = measure_matrix(Edf(family_named(family).model(method)), matrix, workers)
     for failed in np.flatnonzero(np.isnan(rows[:, 0])).tolist():
-        try:
-            rows[failed] = tuple(vars(_statistics_of(matrix[failed], family, method)).values())
-        except InputError as error:
-            raise type(error)(f"sample {failed}: {error}") from None
+        rows[failed] = _row_alone(failed, matrix[failed], family, method)
     return EdfStatistics(*(column.reshape(array.shape[:-1]) for column in rows.T))
+
+
+def _has_masked_rows(samples: Any) -> bool:
+    if isinstance(samples, list | tuple):
+        return any(isinstance(row, np.ma.MaskedArray) and row.ndim > 0 for row in samples)
+    return np.ma.is_masked(samples) and np.ndim(samples) > 1
+
+
+def _of_masked_rows(samples: Any, family: str, method: str, axis: int) -> EdfStatistics:
+    """Masks leave samples of different sizes, so these go one by one."""
+    if len({np.shape(row) for row in samples}) > 1:
+        raise InputError("the samples differ in length; batch_test takes those")
+    array: Any = np.ma.stack(list(samples))
+    array = np.moveaxis(array, checks.whole("axis", axis, -array.ndim, array.ndim - 1), -1)
+    members = rows_of(array.reshape(-1, array.shape[-1]))
+    rows = np.array([_row_alone(k, member, family, method) for k, member in enumerate(members)])
+    return EdfStatistics(*(column.reshape(array.shape[:-1]) for column in rows.T))
+
+
+def _row_alone(place: int, data: Data, family: str, method: str) -> list[float]:
+    try:
+        return observed_row(fit(data, family, method=method))
+    except InputError as error:
+        raise type(error)(f"sample {place}: {error}") from None
 
 
 def _statistics_of(data: Data, family: str, method: str) -> EdfStatistics:
@@ -109,7 +136,9 @@ def _statistics_of(data: Data, family: str, method: str) -> EdfStatistics:
     return EdfStatistics(*observed_row(fitted))
 
 
-def edf_measure(fitted: Fit, classes: int) -> Edf | SuspendedEdf:
+def edf_measure(fitted: Fit, classes: int) -> Edf | SuspendedEdf | IntervalEdf:
+    if fitted.sample.is_interval:
+        return IntervalEdf(model_of(fitted))
     mixed = fitted.sample.censoring == "mixed"
     return SuspendedEdf(model_of(fitted)) if mixed else Edf(model_of(fitted), classes)
 
@@ -173,10 +202,15 @@ def _tests_together(
     sample, model = plain.sample, model_of(plain)
     notes = tie_notes(sample, distribution_of(plain))
     fitted = allowing_for_rounding(plain)
-    if fitted is not plain:
-        notes += ("the readings are coarsely rounded, so they were fitted and tested as classes",)
+    if fitted is not plain and is_coarse(sample):
+        notes += (CLASSES_NOTE,)
     _require_enough(fitted)
     classes = chi_square_classes(sample.n, model.freedom) if "chi2" in statistics else 0
+    if classes and sample.is_interval:
+        raise NotApplicableError("χ² needs values or classes; the EDF statistics allow intervals")
+    if classes and fitted.sample.is_interval:
+        # χ² counts readings, which stand at the middle of their cells.
+        fitted = plain
     if classes and sample.n_runouts and not sample.is_grouped:
         raise NotApplicableError("χ² needs a sample without runouts; the EDF statistics allow them")
     observed, columns = observed_row(fitted, classes), list(map(EDF_STATISTICS.index, statistics))
@@ -192,10 +226,11 @@ def _tests_together(
 def _require_enough(fitted: Fit) -> None:
     sample, model = fitted.sample, model_of(fitted)
     require_testable(sample.n_failures, model, fitted.family)
-    if not sample.is_grouped:
+    if not (sample.is_grouped or sample.is_interval):
         if distinct_values(sample) < 2:
             raise NotApplicableError("a test of fit needs at least two distinct failures")
-    elif np.isfinite(observations_of(sample).classes.values).sum() <= model.freedom:
+    elif distinct_limits(sample) <= model.freedom:
+        kind = "class" if sample.is_grouped else "interval"
         raise NotApplicableError(
-            f"a test of {fitted.family} needs more than {model.freedom} finite class limits"
+            f"a test of {fitted.family} needs more than {model.freedom} finite {kind} limits"
         )

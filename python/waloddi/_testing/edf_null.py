@@ -37,7 +37,7 @@ def edf_calibrations(
 
 def edf_job(fitted: Fit, measure: Measure) -> Job:
     """Samples from the fit that are observed as its own was, and their statistics."""
-    standard = _is_plain(fitted, measure) and not model_of(fitted).has_free_threshold
+    standard = _is_plain(fitted, measure) and not distribution_of(fitted).family.null_has_shape
     if standard and isinstance(measure, Edf) and not _rounding_shows(fitted):
         return _procedure("chi2" if measure.classes else "ad", fitted).null_job
     return Job(source_like(fitted.sample, population_of(fitted)), measure)
@@ -45,7 +45,9 @@ def edf_job(fitted: Fit, measure: Measure) -> Job:
 
 def _procedure(statistic: str, fitted: Fit) -> Procedure:
     population = distribution_of(fitted)
-    shape = Params(spread=population.params.spread) if population.family.has_threshold else Params()
+    shape = (
+        Params(spread=population.params.spread) if population.family.null_has_shape else Params()
+    )
     return Procedure(statistic, population.family, fitted.sample.n, fitted.method, shape)
 
 
@@ -74,7 +76,9 @@ def _tabulated(
 def _stand_in(fitted: Fit) -> StandIn | None:
     sample, free = fitted.sample, model_of(fitted).has_free_threshold
     # A stand-in for a free threshold has another shape, which known parameters would not fit.
-    if sample.n_failures <= LARGE_SAMPLE or sample.is_grouped or (free and fitted.fixed):
+    if sample.n_failures <= LARGE_SAMPLE or (free and fitted.fixed):
+        return None
+    if sample.is_grouped or sample.is_interval:
         return None
     population = population_of(fitted)
     source = source_like(sample, population)

@@ -85,8 +85,9 @@ def homogeneity_test(
     (25.0,)
     """
     simulation, sample = Simulation.of(options), as_sample(data)
-    if sample.is_grouped or sample.censoring == "mixed":
-        kind = "grouped data" if sample.is_grouped else "suspensions among the failures"
+    if sample.is_grouped or sample.is_interval or sample.censoring == "mixed":
+        kind = "intervals" if sample.is_interval else "suspensions among the failures"
+        kind = "grouped data" if sample.is_grouped else kind
         raise NotApplicableError(f"the homogeneity test needs the ordered values, not {kind}")
     sign = TAILS[checks.choice("alternative", alternative, TAILS)]
     levels = (

@@ -19,6 +19,7 @@ from ..._data.sample import (
     Sample,
     as_sample,
     least_failure,
+    observations_of,
     one_row_each,
     require_complete,
 )
@@ -67,6 +68,8 @@ class Problem:
         if unknown:
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
         kind, fixed = family_named(family), plotting.get("fixed")
+        if not kind.is_location_scale:
+            raise NotApplicableError(f"MAXNOR needs a probability paper, and {family} has none")
         model = kind.model("mle", fixed)
         if model.scale is not None or (not model.logarithmic and model.origin is not None):
             raise InputError("MAXNOR can fix only a shape, a sigma or a three-parameter location")
@@ -102,6 +105,8 @@ class Problem:
 
 
 def _transformed(sample: Sample, plotting: Plotting) -> tuple[Sample, Rounding | None]:
+    # This refuses intervals, whose order is not known.
+    one_row_each(sample)
     rounding, name = rounding_of(sample), plotting.get("transform")
     shift = checks.number("shift", plotting.get("shift", 0.0))
     if name is None:
@@ -109,16 +114,22 @@ def _transformed(sample: Sample, plotting: Plotting) -> tuple[Sample, Rounding |
             raise InputError("shift applies to a transform; to know a location, use fixed=")
         return sample, rounding
     base = _BASES[checks.choice("transform", name, _BASES)]
-    least = sample.values.min()
+    classes = observations_of(sample).classes
+    values = classes.values if sample.is_grouped else sample.values
+    if sample.rounding and not sample.is_grouped:
+        values = np.where(sample.censored, values, np.mean(sample.limits, axis=0))
+    least = values.min()
     if least <= shift:
         raise NotApplicableError(
             f"{name}(x - {shift:g}) needs values above {shift:g}, not {least:g}"
         )
-    logs = np.log(sample.values - shift) / math.log(base)
+    logs = np.log(values - shift) / math.log(base)
     label = f"{name}({sample.name or 'x'}{f' - {shift:g}' if shift else ''})"
     if sample.is_grouped:
-        return Sample.grouped(logs, sample.counts, name=label), None
-    transformed = Sample(logs, sample.censored, sample.counts, None, name=label)
+        return Sample.grouped(logs, classes.counts, name=label), None
+    transformed = Sample(
+        logs, sample.censored, sample.counts, None, significant_figures=None, name=label
+    )
     return transformed, rounding._replace(logarithm=(shift, base)) if rounding else None
 
 
