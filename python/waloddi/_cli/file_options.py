@@ -1,30 +1,69 @@
 """The options of every command that reads a file."""
 
 import argparse
+import warnings
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
-from .._base.errors import InputError
+from .._base.errors import DataWarning, InputError
 from .._base.output import refuse_overwrite
 from .._data.reading import read_sample
 from .._data.sample import Sample, path_of
 
-_READING = (
-    "censored",
-    "failed",
-    "counts",
-    "ignore",
-    "sheet",
-    "delimiter",
-    "decimal",
-    "encoding",
-    "header_line",
-    "resolution",
-)
-
 
 def resolution(text: str) -> float | str | None:
     return text if text == "auto" else None if text == "none" else float(text)
+
+
+def figures(text: str) -> int | str | None:
+    return text if text == "auto" else None if text == "none" else int(text)
+
+
+def _column(meaning: str) -> dict[str, Any]:
+    return {"metavar": "COLUMN", "help": meaning}
+
+
+def _mark(meaning: str) -> dict[str, Any]:
+    return {"metavar": "MARK", "action": "append", "help": f"{meaning}; may be repeated"}
+
+
+# By the keywords of `read_sample`.
+_READING: dict[str, dict[str, Any]] = {
+    "column": _column("the values"),
+    "censored": _column("1 or yes marks a runout"),
+    "failed": _column("1 or yes marks a failure"),
+    "status": _column("words or codes that tell failures from runouts"),
+    "runout_mark": _mark("the word or code of a runout"),
+    "failure_mark": _mark("the word or code of a failure"),
+    "runout_at": {"metavar": "VALUE", "type": float, "help": "values that reach it are runouts"},
+    "counts": _column("items per row"),
+    "runout_values": _column("a second list, of runouts"),
+    "runout_counts": _column("runouts per row"),
+    "lower": _column("the lower limits of intervals"),
+    "upper": _column("their upper limits"),
+    "ignore": _column("pass over; may be repeated") | {"action": "append", "default": []},
+    "sheet": {"help": "of a workbook"},
+    "delimiter": {"help": "a character, tab, space or none"},
+    "decimal": {"metavar": "MARK", "help": "the decimal mark, . or ,"},
+    "encoding": {"help": "such as cp850 or gbk"},
+    "header_line": {"metavar": "LINE", "type": int, "help": "0 if there is no header"},
+    "resolution": {
+        "type": resolution,
+        "default": "auto",
+        "help": "the rounding step, auto or none",
+    },
+    "rounding": {
+        "choices": ("nearest", "up", "down"),
+        "help": "how the values were rounded; up for lives found at the next inspection",
+    },
+    "significant_figures": {
+        "metavar": "N",
+        "type": figures,
+        "default": "auto",
+        "help": "how many the values were written to, auto or none",
+    },
+}
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
@@ -32,19 +71,8 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "reading (columns and sheets go by name, or by number from 1)"
     )
-    group.add_argument("--column", help="the values")
-    group.add_argument("--censored", metavar="COLUMN", help="1 or yes marks a runout")
-    group.add_argument("--failed", metavar="COLUMN", help="1 or yes marks a failure")
-    group.add_argument("--counts", metavar="COLUMN", help="items per row")
-    group.add_argument("--ignore", metavar="COLUMN", action="append", default=[], help="pass over")
-    group.add_argument("--sheet")
-    group.add_argument("--delimiter", help="a character, tab, space or none")
-    group.add_argument("--decimal", metavar="MARK", help="the decimal mark, . or ,")
-    group.add_argument("--encoding")
-    group.add_argument("--header-line", type=int, metavar="LINE", help="0 if there is no header")
-    group.add_argument(
-        "--resolution", type=resolution, default="auto", help="the rounding step, auto or none"
-    )
+    for name, settings in _READING.items():
+        group.add_argument(f"--{name.replace('_', '-')}", **settings)
 
 
 def read_file(arguments: Namespace, *outputs: str | None) -> Sample:
@@ -53,8 +81,10 @@ def read_file(arguments: Namespace, *outputs: str | None) -> Sample:
     if len({Path(output).resolve() for output in named}) < len(named):
         raise InputError("two outputs have the same name")
     options = {name: getattr(arguments, name) for name in _READING}
-    group = getattr(arguments, "by", None)
-    sample = read_sample(arguments.file, arguments.column, group=group, **options)
+    group, batch = (getattr(arguments, name, None) for name in ("by", "batch"))
+    # The commands print the sample's own warnings.
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        sample = read_sample(arguments.file, group=group, batch=batch, **options)
     for output in named:
         refuse_overwrite(output, path_of(sample))
     return sample

@@ -1,184 +1,215 @@
 """Decides what each column is for."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass, field
 
 from ..._base.errors import InputError
-from . import words
-from .numbers import Cell, is_number, parse
+from . import contents, lists, marks, status, words
+from .choices import Choice, Wanted, menu, place_of, split_at_commas
+from .numbers import Side, is_number, whole_numbers
 from .table import Table
 
-Choice: TypeAlias = str | int
 
-_SAMPLED_CELLS = 1000
+@dataclass
+class Roles:
+    """The places of the columns. With limits, `values` holds the upper ones."""
 
+    values: int = -1
+    lower: int | None = None
+    #: Whether the values may be the upper limits of classes that follow one another.
+    classes: bool = False
+    counts: int | None = None
+    runout_values: int | None = None
+    runout_counts: int | None = None
+    #: Columns that give a status, each with what 1 or yes means in it, if that is known.
+    flags: dict[int, Side | None] = field(default_factory=dict)
+    groups: list[int] = field(default_factory=list)
+    batches: list[int] = field(default_factory=list)
+    ignored: list[int] = field(default_factory=list)
+    unused: list[int] = field(default_factory=list)
 
-class Wanted(NamedTuple):
-    """The caller's choices."""
-
-    column: Choice | None
-    censored: Choice | None
-    failed: Choice | None
-    counts: Choice | None
-    group: Choice | None
-    ignore: Sequence[Choice]
-
-
-class Roles(NamedTuple):
-    values: int
-    # Whether the values are upper class limits, and the column of lower ones if there is one.
-    classes: bool
-    lower: int | None
-    # Columns that mark runouts, with what 1 or yes means: True a runout, None unknown.
-    flags: dict[int, bool | None]
-    counts: int | None
-    group: int | None
-    unused: list[int]
+    @property
+    def has_lists(self) -> bool:
+        return self.runout_values is not None or self.runout_counts is not None
 
 
-def place_of(choice: Choice, names: Sequence[str], kind: str) -> int:
-    """The place of a column or sheet that is given by name, or by number from 1."""
-    if isinstance(choice, str):
-        for normalise in (str, str.casefold, words.bare_name):
-            wanted = normalise(choice.strip())
-            places = [k for k, name in enumerate(names) if wanted and normalise(name) == wanted]
-            if len(places) == 1:
-                return places[0]
-            if places:
-                numbers = " and ".join(str(place + 1) for place in places)
-                raise InputError(f"{kind}s {numbers} are all called {choice!r}; choose by number")
-    if re.fullmatch(r"[0-9]{1,9}", str(choice).strip()) and 1 <= int(choice) <= len(names):
-        return int(choice) - 1
-    raise InputError(
-        f"there is no {kind} {choice!r}; the {kind}s are {_menu(names, range(len(names)))}"
-    )
-
-
-def _menu(names: Sequence[str], places: Sequence[int]) -> str:
-    shown = [f"{k + 1} ({names[k]!r})" if names[k] else str(k + 1) for k in places[:20]]
-    return ", ".join(shown) + (", ..." if len(places) > 20 else "")
+def choose(table: Table, wanted: Wanted) -> Roles:
+    return _Chooser(table, wanted).choose()
 
 
 class _Chooser:
     """Hands out the columns one role at a time."""
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self.names = [words.bare_name(name) for name in table.names]
-        self.free = [k for k, column in enumerate(table.columns) if any(c != "" for c in column)]
+    def __init__(self, table: Table, wanted: Wanted) -> None:
+        self.table, self.wanted, self.roles = table, wanted, Roles()
+        self.free = list(table.filled_places)
+        self.values: int | None = None
 
-    def take(self, choice: Choice | None) -> int | None:
-        if choice is None:
-            return None
-        place = place_of(choice, self.table.names, "column")
-        if place not in self.free and any(cell != "" for cell in self.table.columns[place]):
+    def choose(self) -> Roles:
+        roles = self.roles
+        self.take_chosen()
+        if self.values is not None or len(self.free) > 1:
+            if roles.lower is None and not roles.has_lists:
+                self.take_limits()
+            if roles.lower is None and not (roles.classes or roles.flags or self.wanted.marks):
+                self.take_lists()
+            self.take_counts()
+            if not roles.flags and not roles.has_lists:
+                roles.flags = status.status_columns(self.table, self.free, self.wanted.marks)
+                self.free = [place for place in self.free if place not in roles.flags]
+        roles.values = self.take_values() if self.values is None else self.values
+        roles.unused = self.free
+        return roles
+
+    def take(self, place: int) -> int:
+        if place not in self.free and not self.table.columns[place].is_empty:
             raise InputError(f"{self.table.label(place)} is asked to serve two purposes")
         self.free = [k for k in self.free if k != place]
         return place
 
-    def take_named(self, pattern: re.Pattern[str]) -> int | None:
-        places = [k for k in self.free if pattern.fullmatch(self.names[k])]
+    def take_choice(self, choice: Choice | None) -> int | None:
+        return None if choice is None else self.take(place_of(choice, self.table.names, "column"))
+
+    def take_several(self, choices: list[Choice]) -> list[int]:
+        names = self.table.names
+        parts = [part for choice in choices for part in split_at_commas(choice, names)]
+        return [self.take(place_of(part, names, "column")) for part in parts]
+
+    def named(self, *patterns: re.Pattern[str]) -> list[int]:
+        return [place for place in self.free if self.table.is_named(place, *patterns)]
+
+    def take_only(self, places: list[int], option: str) -> int | None:
         if len(places) > 1:
             raise InputError(
-                f"columns {_menu(self.table.names, places)} seem to say the same thing; "
-                "pass over all but one (--ignore)"
+                f"columns {menu(self.table.names, places)} seem to say the same thing; "
+                f"choose one ({option})"
             )
-        return self.take(places[0] + 1) if places else None
+        return self.take(places[0]) if places else None
 
-    def sampled(self, place: int) -> list[Cell]:
-        filled = [cell for cell in self.table.columns[place] if cell != ""]
-        return filled[:: max(1, len(filled) // _SAMPLED_CELLS)]
+    def take_chosen(self) -> None:
+        wanted, roles = self.wanted, self.roles
+        roles.ignored = self.take_several(wanted.ignore)
+        roles.groups, roles.batches = map(self.take_several, (wanted.group, wanted.batch))
+        self.values = self.take_choice(wanted.column if wanted.upper is None else wanted.upper)
+        roles.lower, roles.counts = map(self.take_choice, (wanted.lower, wanted.counts))
+        roles.runout_values = self.take_choice(wanted.runout_values)
+        roles.runout_counts = self.take_choice(wanted.runout_counts)
+        for choice, yes in ((wanted.censored, Side.ABOVE), (wanted.failed, Side.AT)):
+            if (place := self.take_choice(choice)) is not None:
+                roles.flags[place] = yes
+        if (place := self.take_choice(wanted.status)) is not None:
+            roles.flags[place] = status.meaning_of_yes(self.table, place)
 
-    def is_numeric(self, place: int) -> bool:
-        cells = self.sampled(place)
-        return 5 * sum(map(is_number, cells)) >= len(cells)
-
-    def is_label(self, place: int) -> bool:
-        """Whether a column of numbers only numbers the specimens or their batches."""
-        name, cells = self.names[place], self.table.columns[place][:_SAMPLED_CELLS]
-        numbers = [found[0] for cell in cells if (found := parse(cell, "."))]
-        if words.GROUP_NAME.fullmatch(name):
-            return True
-        if not numbers or any(number % 1 for number in numbers):
-            return False
-        counts_up = numbers[0] in (0, 1) and numbers == [
-            numbers[0] + k for k in range(len(numbers))
+    def count_places(self) -> list[int]:
+        """The columns that count items, if the values are limits."""
+        return [
+            place
+            for place in self.named(
+                words.POSSIBLE_COUNT_NAME, words.COUNT_NAME, words.LIKELY_COUNT_NAME
+            )
+            if not words.has_measure(self.table.names[place])
         ]
-        is_named = bool(self.table.names[place]) and bool(words.LABEL_NAME.fullmatch(name))
-        return is_named or (counts_up and not words.VALUE_NAME.fullmatch(name))
 
-    def take_flags(self) -> dict[int, bool | None]:
-        flags: dict[int, bool | None] = {}
-        for place in self.free:
-            name, cells = self.names[place], self.sampled(place)
-            holds_values = len({cell for cell in cells if is_number(cell)}) > 3
-            if words.RUNOUT_NAME.fullmatch(name):
-                flags[place] = True
-            elif words.FAILURE_NAME.fullmatch(name) and not holds_values:
-                flags[place] = False
-            elif not (holds_values or words.GROUP_NAME.fullmatch(name)) and self.may_be_flags(
-                place
-            ):
-                flags[place] = None
-        self.free = [place for place in self.free if place not in flags]
-        return flags
+    def take_limits(self) -> None:
+        table, roles = self.table, self.roles
+        has_counts = roles.counts is not None or bool(self.count_places())
+        if self.values is None and has_counts:
+            self.values = self.take_only(self.named(words.CLASS_LIMIT_NAME), "--column")
+        if self.values is not None:
+            roles.classes = has_counts and table.is_named(self.values, words.CLASS_LIMIT_NAME)
+            if roles.classes:
+                roles.lower = self.take_only(self.limit_places(words.LOWER_NAME), "--lower")
+            return
+        lowers, uppers = map(self.limit_places, (words.LOWER_NAME, words.UPPER_NAME))
+        rivals = [k for k in self.named(words.VALUE_NAME) if contents.could_hold_values(table, k)]
+        if lowers and uppers and not rivals:
+            roles.lower = self.take_only(lowers, "--lower")
+            self.values = self.take_only(uppers, "--upper")
+        elif self.named(words.CLASS_LIMIT_NAME) and not rivals:
+            raise InputError(
+                "upper limits need a column of counts (--counts) or of lower limits (--lower and "
+                "--upper)"
+            )
 
-    def may_be_flags(self, place: int) -> bool:
-        seen = {words.flag_word(cell) for cell in set(self.table.columns[place])}
-        marks = seen - {""}
-        if any(re.search(r"run ?out|suspen|censor", word) for word in marks):
-            return True
-        if marks <= words.TRUE | words.FALSE:
-            return len(seen) > 1 and bool(marks & words.TRUE)
-        return marks <= words.FAILURE | words.RUNOUT | words.UNCLEAR and len(seen) > 1
+    def limit_places(self, pattern: re.Pattern[str]) -> list[int]:
+        def holds_limits(place: int) -> bool:
+            cells = [c for c in self.table.columns[place].sampled if not marks.is_open_end(c)]
+            return 2 * sum(map(is_number, cells)) >= len(cells)
+
+        return list(filter(holds_limits, self.named(pattern)))
+
+    def take_lists(self) -> None:
+        roles = self.roles
+        given = lists.Lists(self.values, roles.counts, roles.runout_values, roles.runout_counts)
+        found = lists.complete(self.table, self.free, given)
+        self.values, roles.counts, roles.runout_values, roles.runout_counts = found
+        self.free = [place for place in self.free if place not in found]
+
+    def take_counts(self) -> None:
+        roles = self.roles
+        if roles.counts is not None or roles.runout_values is not None:
+            return
+        places = self.named(words.COUNT_NAME)
+        if not places and (roles.classes or roles.lower is not None):
+            places = self.count_places()
+        elif not places:
+            places = list(filter(self.are_counts, self.named(words.LIKELY_COUNT_NAME)))
+        roles.counts = self.take_only(places, "--counts")
+
+    def are_counts(self, place: int) -> bool:
+        numbers = whole_numbers(self.table.carried[place])
+        others = (contents.could_hold_values(self.table, k) for k in self.free if k != place)
+        # "Number" alone, in several languages, may be the number of cycles.
+        return (
+            numbers is not None
+            and numbers.min() < 1000
+            and (self.values is not None or any(others))
+        )
 
     def take_values(self) -> int:
-        numeric = [place for place in self.free if self.is_numeric(place)]
-        plausible = [place for place in numeric if not self.is_label(place)]
-        if len(self.free) == 1 and len(self.table.names) == 1:
+        table = self.table
+        plausible = [place for place in self.free if contents.could_hold_values(table, place)]
+        if len(self.free) == 1 and len(table.filled_places) == 1:
             plausible = list(self.free)
-        named = [place for place in plausible if self.names[place] in ("value", "values")]
+        if not any(table.is_named(place, words.VALUE_NAME, words.LIFE_NAME) for place in plausible):
+            plausible += [
+                k for k in self.free if k not in plausible and contents.holds_durations(table, k)
+            ]
+        plausible = sorted(plausible) or [
+            place
+            for place in self.free
+            if contents.holds_clocks(table.columns[place])
+            or contents.holds_faults(table.columns[place])
+        ]
+        named = [place for place in plausible if table.bare_names[place] in ("value", "values")]
         # A stray number beside the table, such as a mean, is no rival to the column of data.
-        long = [place for place in plausible if len(self.sampled(place)) >= 3]
-        for places in (plausible, long, named):
+        long = [place for place in plausible if len(table.columns[place].sampled) >= 3]
+        visible = [place for place in long if place not in table.origin.hidden_places]
+        for places in (plausible, long, named, visible):
             if len(places) == 1:
-                self.free.remove(places[0])
-                return places[0]
-        problem = (
-            "several columns could hold the values"
-            if plausible
-            else "no column seems to hold the values"
+                return self.take(places[0])
+        if not plausible:
+            raise InputError(
+                "no column seems to hold the values; choose one (--column) from "
+                f"{menu(table.names, table.filled_places)}"
+            )
+        raise InputError(
+            "several columns could hold the values; choose one (--column) from "
+            f"{menu(table.names, plausible)}{self.other_roles(plausible)}"
         )
-        menu = _menu(self.table.names, plausible or range(len(self.names)))
-        raise InputError(f"{problem}; choose one (--column) from {menu}")
 
-
-def choose(table: Table, wanted: Wanted) -> Roles:
-    chooser = _Chooser(table)
-    for choice in wanted.ignore:
-        chooser.take(choice)
-    values, counts, group = map(chooser.take, (wanted.column, wanted.counts, wanted.group))
-    given = {chooser.take(wanted.censored): True, chooser.take(wanted.failed): False}
-    flags: dict[int, bool | None] = {k: meaning for k, meaning in given.items() if k is not None}
-    if values is None:
-        values = chooser.take_named(words.UPPER_NAME)
-    classes = values is not None and bool(words.UPPER_NAME.fullmatch(chooser.names[values]))
-    alone = values is None and len(chooser.free) == 1
-    if counts is None and not alone:
-        counts = chooser.take_named(words.COUNT_NAME)
-    if counts is None and classes:
-        counts = chooser.take_named(words.CLASS_COUNT_NAME)
-    if counts is None and classes and wanted.column is None:
-        raise InputError("upper class limits need a column of counts (--counts)")
-    classes = classes and counts is not None
-    lower = chooser.take_named(words.LOWER_NAME) if classes else None
-    if not flags and not alone:
-        flags = chooser.take_flags()
-    if values is None:
-        values = chooser.take_values()
-    if None in flags.values() and len(set(flags.values())) > 1:
-        # A column that clearly marks the runouts leaves no doubt about the unclear ones.
-        chooser.free += [place for place, meaning in flags.items() if meaning is None]
-        flags = {place: meaning for place, meaning in flags.items() if meaning is not None}
-    return Roles(values, classes, lower, flags, counts, group, chooser.free)
+    def other_roles(self, plausible: list[int]) -> str:
+        """Advice on the columns that choosing the values would leave behind."""
+        table, advice = self.table, []
+        for place in plausible[:6]:
+            number, label = place + 1, table.label(place)
+            if not self.roles.flags and contents.holds_codes(table.columns[place]):
+                advice.append(f"if {label} is a status, add --status {number} and --runout-mark")
+            if self.roles.counts is None and contents.could_be_counts(table, place):
+                advice.append(f"if {label} counts items, add --counts {number}")
+        if sum(not contents.describes(table, place) for place in plausible) > 1 and not advice:
+            advice.append(
+                "name a list of runouts with --runout-values, and the limits of intervals with "
+                "--lower and --upper"
+            )
+        return "".join(f"; {part}" for part in advice)

@@ -1,176 +1,223 @@
-"""Finds the header among a file's rows, and turns what lies under it into columns."""
+"""Turns what lies under a file's header into named columns."""
 
-import bisect
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from ..._base import limits
 from ..._base.errors import InputError
 from ..._base.wording import count_of
-from . import words
-from .numbers import Cell, is_number
+from . import marks, words
+from .cells import Cell, Column, Indices, Mask, cell_text, column_of_cells, empty_column
+from .header import MOST_COLUMNS, Header, find_header, given_header, is_data
+from .numbers import is_number
+from .rows import Origin, Rows
 
-_SAMPLED_ROWS = 200
-_MOST_COLUMNS = 16_384
-# A number gone wrong is a fault in the data, not a title.
-_SPOILT_NUMBER = re.compile(
-    r"[-+<>~≈]?\s*[.,]?\d[^\s]*( \S{1,6})?|[-+]?inf(inity)?|nan|n/?a|null|none|#\S+|\?+",
-    re.IGNORECASE,
-)
+_MOST_ROWS_ACROSS = 4
 
 
-class Rows(NamedTuple):
-    """The rows that have any cell, with their line numbers."""
-
-    cells: list[list[Cell]]
-    lines: list[int]
-    delimiter: str | None
-    notes: list[str]
-    # Comment lines by number, split like the rest; the last above the data may be the header.
-    comments: dict[int, list[Cell]]
-
-
-class Table(NamedTuple):
+@dataclass
+class Table:
     names: list[str]
-    columns: list[list[Cell]]
-    lines: Sequence[int]
-    delimiter: str | None
-    notes: list[str]
-    blank_lines: int
+    columns: list[Column]
+    lines: Indices
+    origin: Origin
+    blank_lines: int = 0
+    #: Whether the file has in its rows what is here in columns.
+    across: bool = False
 
     def label(self, place: int) -> str:
         return f"column {self.names[place]!r}" if self.names[place] else f"column {place + 1}"
 
+    @cached_property
+    def bare_names(self) -> list[str]:
+        return [words.bare_name(name) for name in self.names]
+
+    def is_named(self, place: int, *patterns: re.Pattern[str]) -> bool:
+        name = self.bare_names[place]
+        return bool(self.names[place]) and any(pattern.fullmatch(name) for pattern in patterns)
+
+    @cached_property
+    def filled_places(self) -> list[int]:
+        return [place for place, column in enumerate(self.columns) if not column.is_empty]
+
+    def merged(self, place: int) -> Mask:
+        """Which cells of a column only continue a merged cell above them."""
+        found = np.zeros(self.lines.size, dtype=bool)
+        for merge in self.origin.merges if not self.across else ():
+            if merge.place == place:
+                first, stop = np.searchsorted(self.lines, [merge.first_line, merge.last_line + 1])
+                if first < stop and self.lines[first] == merge.first_line:
+                    found[first + 1 : stop] = self.columns[place].filled[first]
+        return found
+
+    @cached_property
+    def carried(self) -> list[Column]:
+        """The columns as a person reads them: a merged cell or a ditto mark says "as above"."""
+        return [self._carried(place) for place in range(len(self.columns))]
+
+    def _carried(self, place: int) -> Column:
+        column = self.columns[place]
+        if column.is_empty:
+            return column
+        repeats = self.merged(place)
+        if any(shape.casefold() in marks.DITTOS for shape in column.shapes):
+            repeats |= column.where_text(lambda text: text.casefold() in marks.DITTOS)
+        if not repeats.any():
+            return column
+        rows = np.arange(len(column))
+        above = np.maximum.accumulate(np.where(repeats, 0, rows))
+        return column.take(np.where(column.filled[above], above, rows))
+
 
 def table_of(rows: Rows, header_line: int | None) -> Table:
-    header, start = _find_header(rows) if header_line is None else _given_header(rows, header_line)
-    body, lines, notes = rows.cells[start:], rows.lines[start:], list(rows.notes)
-    if not body:
+    if header_line is None and _runs_across(rows):
+        return _from_rows([rows.row(k) for k in range(len(rows))], rows, "values in rows")
+    header = find_header(rows) if header_line is None else given_header(rows, header_line)
+    start, origin = header.start, rows.origin
+    if start == len(rows):
         raise InputError("it holds no numbers")
-    if len(body) == 1 and sum(map(is_number, body[0])) >= 3 and len(header) <= 1:
-        return _from_one_row(body[0], header, lines[0], rows)
-    skipped = start - (header in rows.cells[:start])
+    if start == len(rows) - 1 and sum(name != "" for name in header.names) <= 1:
+        row = _unindented(rows.row(start))
+        if sum(map(is_number, row)) >= 3:
+            name = (_unindented(header.names) or [""]) if is_data(row[0]) else []
+            return _from_rows([[*name, *row]], rows, "one row of values")
+    widths, lines = rows.widths[start:], rows.lines[start:]
+    width = int(widths.max())
+    if width > MOST_COLUMNS:
+        raise InputError(f"it has more than the limit of {MOST_COLUMNS:,} columns")
+    names = _column_names(rows, header)
+    indent = _indent(rows, start) if origin.is_sheet else 0
+    if (width - indent) * lines.size > limits.CELLS:
+        raise InputError(f"it has more than the limit of {limits.CELLS:,} cells")
+    _account_for_skipped(rows, header)
+    _check_widths(rows, start, len(names))
+    names += [""] * (width - len(names))
+    nothing = empty_column(lines.size)
+    columns = [rows.column(k, start) if indent <= k < width else nothing for k in range(len(names))]
+    comments = sum(lines[0] < number < lines[-1] for number in origin.comments)
+    blank_lines = int(lines[-1] - lines[0] + 1 - lines.size - comments)
+    return _unstacked(Table(names, columns, lines, origin, blank_lines), rows, start)
+
+
+def _unindented(row: list[Cell]) -> list[Cell]:
+    return row[next((k for k, cell in enumerate(row) if cell != ""), len(row)) :]
+
+
+def _indent(rows: Rows, start: int) -> int:
+    return min(len(row) - len(_unindented(row)) for row in map(rows.row, range(start, len(rows))))
+
+
+def _column_names(rows: Rows, header: Header) -> list[str]:
+    names, widths = [cell_text(name) for name in header.names], rows.widths[header.start :]
+    if rows.origin.delimiter != " " or not names:
+        return names
+    if widths.min() == 1:
+        return [" ".join(names)]
+    if len(names) > widths.max() == widths.min():
+        rows.origin.notes.append("the header's words do not line up with the columns")
+        return []
+    return names
+
+
+def _runs_across(rows: Rows) -> bool:
+    """Whether each of a few long rows starts with its name, and one holds runouts or counts."""
+    if not 1 < len(rows) <= _MOST_ROWS_ACROSS or rows.widths.max() <= 3:
+        return False
+    cells = [_unindented(rows.row(k)) for k in range(len(rows))]
+    names = [words.bare_name(row[0]) for row in cells]
+    telling = (words.RUNOUT_LIST_NAME, words.FAILURE_NAME, words.COUNT_NAME)
+    return (
+        len(set(names)) == len(names)
+        and not any(is_data(row[0]) for row in cells)
+        and any(pattern.fullmatch(name) for name in names for pattern in telling)
+        and all(c == "" or is_number(c) or marks.is_flag(c) for row in cells for c in row[1:])
+    )
+
+
+def _from_rows(cells: list[list[Cell]], rows: Rows, note: str) -> Table:
+    """A table that runs across the file, each row after its name."""
+    cells = cells if len(cells) == 1 else [_unindented(row) for row in cells]
+    size = max(map(len, cells)) - 1
+    columns = [column_of_cells([*row[1:], *[""] * (size + 1 - len(row))]) for row in cells]
+    rows.origin.notes.append(note)
+    lines = np.full(size, rows.lines[-len(cells)])
+    return Table([cell_text(row[0]) for row in cells], columns, lines, rows.origin, across=True)
+
+
+def _account_for_skipped(rows: Rows, header: Header) -> None:
+    skipped = [k for k in range(header.start) if k != header.row]
     if skipped:
-        notes.append(f"{count_of(skipped, 'line')} of titles or units skipped")
-    width = max(map(len, body))
-    if width > _MOST_COLUMNS or width * len(body) > limits.CELLS:
-        raise InputError(
-            f"it has more than the limit of {_MOST_COLUMNS:,} columns or {limits.CELLS:,} cells"
+        rows.origin.notes.append(f"{count_of(len(skipped), 'line')} of titles or units skipped")
+
+    def shape(row: int) -> list[bool]:
+        return [is_number(cell) for cell in rows.row(row)]
+
+    usual = shape(header.start)
+    # Settings such as "load, 300" have the shape of rows that start with a label.
+    like_data = [k for k in skipped[-1000:] if usual[0] and shape(k) == usual]
+    if len(like_data) > 1:
+        rows.origin.warnings.append(
+            f"Lines {rows.lines[like_data[0]]} to {rows.lines[like_data[-1]]} lie above the header "
+            "and were skipped, but they look like rows of data."
         )
-    if rows.delimiter == " " and min(map(len, body)) == 1:
-        header = [" ".join(map(words.cell_text, header))] if header else []
-    _check_widths(body, lines, len(header), rows.delimiter)
-    names = [words.cell_text(name) for name in header] + [""] * (width - len(header))
-    columns = [[row[k] if k < len(row) else "" for row in body] for k in range(len(names))]
-    comments = sum(lines[0] < number < lines[-1] for number in rows.comments)
-    return Table(
-        names,
-        columns,
-        lines,
-        rows.delimiter,
-        notes,
-        lines[-1] - lines[0] + 1 - len(lines) - comments,
-    )
 
 
-def _from_one_row(row: list[Cell], header: list[Cell], line: int, rows: Rows) -> Table:
-    row = row[next(k for k, cell in enumerate(row) if cell != "") :]
-    if not _is_data(row[0]):
-        header, row = row[:1], row[1:]
-    name = words.cell_text(header[0]) if header else ""
-    return Table(
-        [name], [row], [line] * len(row), rows.delimiter, [*rows.notes, "one row of values"], 0
-    )
-
-
-def _check_widths(
-    body: list[list[Cell]], lines: list[int], named: int, delimiter: str | None
-) -> None:
+def _check_widths(rows: Rows, start: int, named: int) -> None:
     """Refuses rows whose cells may have slipped into the wrong columns."""
-    if delimiter not in (" ", ","):
-        return
-    usual = named or len(body[0])
-    for row, line in zip(body, lines, strict=True):
-        slipped = (
-            len(row) != usual if delimiter == " " else named and any(map(is_number, row[usual:]))
-        )
-        if slipped:
-            shown = delimiter.join(map(words.cell_text, row))
+    delimiter, widths = rows.origin.delimiter, rows.widths[start:]
+    usual = named or int(widths[0])
+    if delimiter == " ":
+        odd = np.flatnonzero(widths != usual)
+    else:
+        odd = np.flatnonzero(widths > usual if delimiter == "," and named else [])
+    for row in (odd + start).tolist():
+        cells = rows.row(row)
+        if delimiter == " " or any(map(is_number, cells[usual:])):
             raise InputError(
-                f"line {line} ({shown[:60]!r}) has {count_of(len(row), 'cell')} where "
-                f"{usual} are expected; if the columns are split wrongly, give the delimiter "
-                "(--delimiter) or the header's line (--header-line)"
+                f"line {rows.lines[row]} ({rows.written(row).strip()[:60]!r}) has "
+                f"{count_of(len(cells), 'cell')} where {usual} are expected; if the columns are "
+                "split wrongly, give the delimiter (--delimiter) or the header's line "
+                "(--header-line)"
             )
 
 
-def _given_header(rows: Rows, line: int) -> tuple[list[Cell], int]:
-    start = bisect.bisect_right(rows.lines, line)
-    if not line or line in rows.comments:
-        return rows.comments.get(line, []), start
-    if not start or rows.lines[start - 1] != line:
-        raise InputError(f"line {line} is empty, so it cannot be the header")
-    return rows.cells[start - 1], start + (start < len(rows.cells) and _is_units(rows.cells[start]))
+def _heading(cell: Cell) -> str | None:
+    """The status that a heading such as "Suspensions" gives the list under it."""
+    name = words.bare_name(cell)
+    if words.RUNOUT_LIST_NAME.fullmatch(name):
+        return "runout"
+    return "failure" if words.FAILURE_LIST_NAME.fullmatch(name) else None
 
 
-def _is_data(cell: Cell) -> bool:
-    return is_number(cell) or bool(_SPOILT_NUMBER.fullmatch(str(cell)) and not words.is_unit(cell))
+def _unstacked(table: Table, rows: Rows, start: int) -> Table:
+    """A list of failures above or below a list of runouts, as one table with a status."""
+    above = [_unindented(rows.row(k))[0] for k in range(max(0, start - 3), start)]
+    top = next(filter(None, map(_heading, reversed(above))), None)
+    place = table.filled_places[0]
+    if top is None or not any(map(_heading, table.columns[place].shapes)):
+        return table
+    headings = np.flatnonzero(table.columns[place].where_text(_heading))
+    row = int(headings[0])
+    below = _heading(table.columns[place].cell(row))
+    if headings.size > 1 or below == top or any(map(is_number, rows.row(start + row))):
+        return table
+    # One word under "cycles to failure" may be a specimen that ran out, not a heading.
+    if not all(
+        _is_plural(name) for name in (*filter(_heading, above), rows.row(start + row)[place])
+    ):
+        return table
+    size = table.lines.size
+    again = row + 1 < size and list(map(cell_text, rows.row(start + row + 1))) == table.names
+    kept = np.delete(np.arange(size), [row, row + again])
+    status = column_of_cells([top] * row + [str(below)] * (kept.size - row))
+    names = ["value" if _heading(name) else name for name in table.names]
+    table.origin.notes.append(f"a list of {below}s from line {table.lines[row]}")
+    columns = [*(column.take(kept) for column in table.columns), status]
+    return Table([*names, "list"], columns, table.lines[kept], table.origin)
 
 
-def _is_units(row: list[Cell]) -> bool:
-    return all(cell == "" or words.is_unit(cell) for cell in row)
-
-
-def _numeric_places(cells: list[list[Cell]]) -> set[int]:
-    """The columns that mostly hold numbers, judged below any titles."""
-    lower = cells[len(cells) // 3 :]
-    sampled = lower[:: max(1, len(lower) // _SAMPLED_ROWS)]
-    balance: dict[int, int] = {}
-    for row in sampled:
-        for place, cell in enumerate(row[:_MOST_COLUMNS] if any(map(is_number, row)) else ()):
-            if cell != "":
-                balance[place] = balance.get(place, 0) + (1 if is_number(cell) else -1)
-    return {place for place, excess in balance.items() if excess >= 0}
-
-
-def _find_header(rows: Rows) -> tuple[list[Cell], int]:
-    """The header's cells, if there are any, and the index of the first row of data."""
-    cells, numeric = rows.cells, _numeric_places(rows.cells)
-    start = next((k for k, row in enumerate(cells) if _starts_data(row, numeric)), len(cells))
-    if start == len(cells):
-        return [], start
-    width = len(cells[start])
-    if not start:
-        comment = rows.comments.get(rows.lines[0] - 1, [])
-        return (comment if len(comment) == width and not any(map(is_number, comment)) else []), 0
-    header = max(
-        range(max(0, start - 3), start), key=lambda k: (_promise(cells[k], numeric, width), k)
-    )
-    row, below = cells[header], cells[header + 1]
-    too_short = len(row) != width > 1 if rows.delimiter == " " else len(row) == 1 < len(numeric)
-    if too_short and not any(map(words.is_known_name, row)):
-        # It is a title, over columns that have no names.
-        return [], start
-    # Under the header, one row of units may come before the data. Anything else is data.
-    like_data = width == 1 or any(_is_data(cell) or words.is_flag(cell) for cell in below)
-    return row, header + 1 + (header + 1 < start and (_is_units(below) or not like_data))
-
-
-def _starts_data(row: list[Cell], numeric: set[int]) -> bool:
-    filled = [cell for place, cell in enumerate(row) if place in numeric and cell != ""]
-    # "Stress:, 300" is a title, and "specimen, 300, 350" a header.
-    first = words.bare_name(row[0])
-    named = str(row[0]).endswith((":", "=")) or (first and words.LABEL_NAME.fullmatch(first))
-    return bool(filled) and all(map(_is_data, filled)) and not named
-
-
-def _promise(row: list[Cell], numeric: set[int], width: int) -> tuple[bool, int, bool]:
-    """How much a row looks like the header."""
-    covers = all(place < len(row) and row[place] != "" for place in numeric - {0} or numeric)
-    if width == 1:
-        known = int(bool(words.VALUE_NAME.fullmatch(words.bare_name(row[0])))) - words.is_flag(
-            row[0]
-        )
-    else:
-        known = sum(map(words.is_known_name, row)) if len(row) <= width + 2 else 0
-    return covers and not any(map(is_number, row)), known, not _is_units(row)
+def _is_plural(heading: Cell) -> bool:
+    return bool(words.PLURAL_HEADING.fullmatch(words.bare_name(heading)))
