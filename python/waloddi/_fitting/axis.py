@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from .._base import core
 from .._base.core_inputs import Floats, Params
 from .._families.catalogue import Family
-from .._families.distribution import Distribution, variates
+from .._families.distribution import Distribution
 
 # The hazards one standard deviation either side of a normal median.
 _SHOULDERS = np.array([0.172753779, 1.841021645])
@@ -39,10 +40,10 @@ def scatter_of(fitted: Distribution) -> float:
 
 def heights(family: Family, scatter: float, hazards: Floats) -> Floats:
     """How far above the centre the quantiles at these cumulative hazards lie."""
-    if family.is_location_scale:
-        return scatter * variates(family.form, hazards)
-    unit = Distribution(family, Params(spread=scatter))
-    return to_axis(unit, unit.at_hazards(hazards))
+    form = family.form
+    if not family.is_location_scale:
+        form = Distribution(family, Params(spread=scatter)).form
+    return scatter * core.quantiles(form, hazards.reshape(-1)).reshape(hazards.shape)
 
 
 def width(family: Family, scatter: float) -> float:

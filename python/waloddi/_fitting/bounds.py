@@ -27,8 +27,8 @@ from .row_limits import likelihood_limits
 from .threshold_profile import Supported, ThresholdProfile
 
 _LEAST_FOR_LIKELIHOOD = 3
-# From this many failures the likelihood covers as well as the pivots, at a hundredth of their cost.
-_LEAST_TO_SPARE_PIVOTS = 5
+# For the forms that have no quick equation for their estimates.
+_MOST_FOR_SLOW_PIVOTS = 25
 # A reading that stands for more of the population than this is too rough to be taken as exact.
 _ROUGH_READING = 0.4
 # The logarithms of the least and the greatest cumulative hazard that leave a mark on a float.
@@ -277,7 +277,7 @@ def _line_bounds(
     # losing them lifts the lower bounds. So also suppose that the next failure was due at its end.
     sample, simulation = with_next_failure(sample), simulation.branch(1)
     worse = _estimate(sample, family, model)
-    if family.is_location_scale and _takes_pivots(sample, model, simulation):
+    if family.is_location_scale:
         margins = counted_pivots(family, model, sample.n, sample.n_failures, simulation)
     else:
         margins = _margins(sample, worse, model, simulation)
@@ -310,12 +310,11 @@ def _takes_likelihood(model: Model, simulation: Simulation) -> bool:
 
 
 def _takes_pivots(sample: Sample, model: Model, simulation: Simulation) -> bool:
-    """The handbook's normal and Weibull bounds are pivots, and they are quick to work out."""
-    if not _takes_likelihood(model, simulation) or sample.n_failures < _LEAST_TO_SPARE_PIVOTS:
+    """With many failures the likelihood's bounds match the pivots', at far less cost."""
+    if model.form == "normal" and not sample.n_runouts:
         return True
-    if model.form == "normal":
-        return not sample.n_runouts
-    return model.form in ("smallest", "largest") and sample.n_failures <= MOST_FOR_KEPT_PIVOTS
+    most = MOST_FOR_KEPT_PIVOTS if model.form in ("smallest", "largest") else _MOST_FOR_SLOW_PIVOTS
+    return sample.n_failures <= most or not _takes_likelihood(model, simulation)
 
 
 def _is_rough(sample: Sample, fitted: Distribution) -> bool:

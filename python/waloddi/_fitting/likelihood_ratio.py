@@ -25,13 +25,15 @@ from .roots import crossing
 
 # The step of the finite differences, and the Newton step that counts as none, in standard errors.
 _STEP = 0.02
-_SETTLED = 0.02
+_SETTLED = 0.05
+# A last step from this near the wanted r* misses it by a tenth as much.
+_CLOSE_ENOUGH = 0.02
+_LEAN_STEP = 1e-3
 _MOST_NEWTON_STEPS = 40
 # Nearer to the estimate than this r, the correction is 0 / 0.
 _SMALL_ROOT = 0.15
 _FARTHEST_SCATTER = 15.0
 _THREE = np.array([-1.0, 0.0, 1.0])
-_MEDIAN = math.log(2)
 
 # The log-likelihood on the grid of three values of the parameter of interest and of the other.
 _Grid = Callable[[Floats, Floats], Floats]
@@ -84,18 +86,22 @@ class _Likelihood:
     def _terms(self, y: Floats, centres: Floats, log_ratios: Floats, tails: bool) -> list[Floats]:
         """ln F and ln(1 - F) if `tails`, or else the log density on the axis."""
         offsets = y - centres[..., None]
-        if not self.family.is_location_scale:
-            rows = [self._shaped(*row, tails) for row in zip(offsets, log_ratios, strict=True)]
-            return list(np.log(np.swapaxes(rows, 0, 1)))
-        z, form = (offsets * np.exp(-log_ratios)[:, None, None]).ravel(), self.family.form
-        if tails:
-            return [tail.reshape(offsets.shape) for tail in core.tails(form, z)[1:]]
-        return [core.log_density(form, z).reshape(offsets.shape) - log_ratios[:, None, None]]
+        if self.family.is_location_scale:
+            z = offsets * np.exp(-log_ratios)[:, None, None]
+            terms = _standard_terms(self.family.form, z, tails)
+        else:
+            spreads = (self.scatter * np.exp(log_ratios)).tolist()
+            forms = (Distribution(self.family, Params(spread=spread)).form for spread in spreads)
+            rows = zip(
+                forms, offsets * (self.width / np.array(spreads))[:, None, None], strict=True
+            )
+            terms = list(np.swapaxes([_standard_terms(*row, tails) for row in rows], 0, 1))
+        return terms if tails else [terms[0] - log_ratios[:, None, None]]
 
-    def _shaped(self, offsets: Floats, log_ratio: float, tails: bool) -> list[Floats]:
-        unit = Distribution(self.family, Params(spread=self.scatter * math.exp(log_ratio)))
-        x = np.exp(offsets * self.width)
-        return [unit.cdf(x), unit.sf(x)] if tails else [unit.pdf(x) * x]
+
+def _standard_terms(form: str, z: Floats, tails: bool) -> list[Floats]:
+    flat = core.tails(form, z.ravel())[1:] if tails else [core.log_density(form, z.ravel())]
+    return [terms.reshape(z.shape) for terms in flat]
 
 
 class _Local(NamedTuple):
@@ -130,6 +136,16 @@ class _Local(NamedTuple):
         """The standard error of each parameter, were the other known."""
         return self.curvature**-0.5, self.other_curvature**-0.5
 
+    def sheared(self, lean: float) -> "_Local":
+        """A peak, over the first parameter plus `lean` times the other."""
+        twist = self.twist - lean * self.curvature
+        other_curvature = self.other_curvature - lean * (self.twist + twist)
+        return self._replace(twist=twist, other_curvature=other_curvature)
+
+    def swapped(self) -> "_Local":
+        """A peak, with the other parameter first."""
+        return self._replace(curvature=self.other_curvature, other_curvature=self.curvature)
+
 
 @dataclass
 class _Profile:
@@ -140,19 +156,27 @@ class _Profile:
 
     def __post_init__(self) -> None:
         self.at, self.near = (0.0, 0.0), self.peak
-        self.error = math.sqrt(self.peak.other_curvature / self.peak.determinant)
+        self.run = self.error = math.sqrt(self.peak.other_curvature / self.peak.determinant)
 
     def lower_limit(self, confidence: float) -> float:
+        """Infinite if the likelihood never falls so far."""
         score = normal_score(confidence)
-        for start in (1.0, 0.5, 0.25):
-            limit = crossing(
-                lambda value: score - self._corrected_root(value),
-                -start * score * self.error,
-                self.error,
-                2e-3,
-            )
-            if not math.isnan(limit):
-                return limit
+
+        def excess(value: float) -> float:
+            return score - self._corrected_root(value)
+
+        with np.errstate(all="ignore"):
+            # Newton's method nearly always ends in two or three steps.
+            value, before = -score * self.error, math.inf
+            while abs(missed := excess(value)) < before / 2 and self.run > 0:
+                value, before = value - missed * self.run, abs(missed)
+                if before < _CLOSE_ENOUGH:
+                    return value
+            for start in (1.0, 0.5, 0.25):
+                self.at, self.near = (0.0, 0.0), self.peak
+                limit = crossing(excess, -start * score * self.error, self.error, 2e-3)
+                if not math.isnan(limit):
+                    return limit
         return math.copysign(math.inf, -score)
 
     def _corrected_root(self, value: float) -> float:
@@ -170,9 +194,10 @@ class _Profile:
         step = near.other_slope / near.other_curvature
         drop = self.peak.height - near.height - near.other_slope * step / 2
         root = math.copysign(math.sqrt(max(2 * drop, 0.0)), -value)
-        q = (near.slope - near.twist * step) * math.sqrt(
-            near.other_curvature / self.peak.determinant
-        )
+        slope = near.slope - near.twist * step
+        # The distance over which r changes by one.
+        self.run = root / slope if abs(root) > _SMALL_ROOT and slope else self.error
+        q = slope * math.sqrt(near.other_curvature / self.peak.determinant)
         return root, math.log(q / root) / root if q * root > 0 else math.nan
 
     def _settle(self, value: float) -> bool:
@@ -199,39 +224,38 @@ class LikelihoodMargins:
     """The margins of a two-parameter fit by maximum likelihood to rows with these `limits`."""
 
     def __init__(self, fitted: Distribution, limits: tuple[Floats, Floats, Floats]) -> None:
-        self._likelihood = _Likelihood(fitted, limits)
+        self._likelihood = likelihood = _Likelihood(fitted, limits)
+        # Amid the failures, a quantile and the scatter are least entangled.
+        middle = -math.log1p(-likelihood.failures / limits[2].sum() / 2)
+        self._grid, self._lean = self._quantile_grid(middle)
+        guess = likelihood.failures**-0.5
+        with np.errstate(all="ignore"):
+            peak = _Local.of(self._grid, (0.0, 0.0), (guess, guess))
+            if peak.curvature > 0 and peak.other_curvature > 0 and min(peak.errors) < guess / 4:
+                peak = _Local.of(self._grid, (0.0, 0.0), peak.errors)
+        if not (peak.curvature > 0 and peak.determinant > 0):
+            raise NotApplicableError("the likelihood is too flat at its maximum to give a bound")
+        self._peak = peak
 
     def margin(self, hazard: float | None, confidence: float) -> float:
+        grid, lean = self._quantile_grid(hazard)
+        return -_Profile(grid, self._peak.sheared(lean - self._lean)).lower_limit(confidence)
+
+    def inflation(self, confidence: float) -> float:
+        profile = _Profile(
+            lambda ratios, shifts: self._grid(shifts, ratios).T, self._peak.swapped()
+        )
+        return math.exp(-profile.lower_limit(confidence))
+
+    def _quantile_grid(self, hazard: float | None) -> tuple[_Grid, float]:
+        """The likelihood over a quantile and the scatter, and how the one leans on the other."""
         likelihood = self._likelihood
-        estimate = likelihood.heights(hazard, np.zeros(1))
+        below, estimate, above = likelihood.heights(hazard, _LEAN_STEP * _THREE).tolist()
 
         def grid(shifts: Floats, log_ratios: Floats) -> Floats:
             if not abs(log_ratios[1]) < _FARTHEST_SCATTER:
                 return np.full((3, 3), np.nan)
-            centres = estimate + shifts - likelihood.heights(hazard, log_ratios)[:, None]
+            centres = shifts + (estimate - likelihood.heights(hazard, log_ratios))[:, None]
             return likelihood(centres, log_ratios).T
 
-        return -self._lower_limit(grid, confidence)
-
-    def inflation(self, confidence: float) -> float:
-        likelihood = self._likelihood
-        median = likelihood.heights(_MEDIAN, np.zeros(1))
-
-        def grid(log_ratios: Floats, shifts: Floats) -> Floats:
-            if not abs(log_ratios[1]) < _FARTHEST_SCATTER:
-                return np.full((3, 3), np.nan)
-            centres = median + shifts - likelihood.heights(_MEDIAN, log_ratios)[:, None]
-            return likelihood(centres, log_ratios)
-
-        return math.exp(-self._lower_limit(grid, confidence))
-
-    def _lower_limit(self, grid: _Grid, confidence: float) -> float:
-        guess = self._likelihood.failures**-0.5
-        with np.errstate(all="ignore"):
-            peak = _Local.of(grid, (0.0, 0.0), (guess, guess))
-            if peak.curvature > 0 and peak.other_curvature > 0:
-                if min(peak.errors) < guess / 4:
-                    peak = _Local.of(grid, (0.0, 0.0), peak.errors)
-                if peak.determinant > 0:
-                    return _Profile(grid, peak).lower_limit(confidence)
-        raise NotApplicableError("the likelihood is too flat at its maximum to give a bound")
+        return grid, (above - below) / (2 * _LEAN_STEP)

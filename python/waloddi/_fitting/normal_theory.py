@@ -10,6 +10,8 @@ from .._base.core_inputs import Floats
 from .roots import crossing
 
 _NODES = 1201
+# A running sum converges far more slowly than a whole one.
+_NODES_FOR_SUMS = 20_001
 
 
 def normal_score(probability: float) -> float:
@@ -25,10 +27,10 @@ def normal_share(score: float) -> float:
 
 
 @lru_cache(maxsize=64)
-def _deviations(freedom: int) -> tuple[Floats, Floats]:
+def _deviations(freedom: int, nodes: int = _NODES) -> tuple[Floats, Floats]:
     """Nodes and weights for s / σ. They are even in its logarithm, where the density is smooth."""
     reach = 9 / math.sqrt(2 * freedom)
-    logs = np.linspace(-reach - 25 / freedom, min(reach, 2.5), _NODES)
+    logs = np.linspace(-reach - 25 / freedom, min(reach, 2.5), nodes)
     weights = np.exp(freedom * (logs - np.expm1(2 * logs) / 2))
     return np.exp(logs), weights / weights.sum()
 
@@ -55,13 +57,14 @@ def tolerance_factor(score: float, confidence: float, size: int, freedom: int) -
 
 def deviation_quantile(probability: float, freedom: int) -> float:
     """The quantile of s / σ."""
-    deviations, weights = _deviations(freedom)
+    deviations, weights = _deviations(freedom, _NODES_FOR_SUMS)
     below = weights.cumsum() - weights / 2
     return float(np.interp(probability, below, deviations))
 
 
 def deviation_ratio_tail(ratio: float, freedom: int, other_freedom: int) -> float:
     """The chance that one estimate of a variance is `ratio` times another or more: the F test."""
-    (deviations, weights), (others, other_weights) = map(_deviations, (freedom, other_freedom))
+    deviations, weights = _deviations(freedom, _NODES_FOR_SUMS)
+    others, other_weights = _deviations(other_freedom)
     above = weights[::-1].cumsum()[::-1] - weights / 2
     return float(other_weights @ np.interp(math.sqrt(ratio) * others, deviations, above))

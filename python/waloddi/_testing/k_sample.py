@@ -49,7 +49,7 @@ def k_sample_test(
     True
     """
     simulation = Simulation.of(options)
-    if hasattr(samples, "columns") or isinstance(samples, Sample | str):
+    if hasattr(samples, "columns") or isinstance(samples, str) or not isinstance(samples, Iterable):
         raise InputError("samples must be a list or a dictionary with one entry for each sample")
     named = samples.items() if isinstance(samples, Mapping) else enumerate(samples)
     parts = [_items(f"samples[{name!r}]", data) for name, data in named]

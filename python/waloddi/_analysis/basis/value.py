@@ -16,6 +16,7 @@ from ..._data.sample import Data, Sample, any_sample, row_labels
 from ..._engine.simulation import Options, Simulation
 from ..._families.catalogue import FAMILIES
 from ..._fitting.bounds import bounds_for
+from ..basis_warnings import direction_warnings, unused_batch_warnings
 from . import screening
 from .batches import Batches
 from .contenders import Contender, any_accepted, cannot_be_negative, contenders
@@ -82,6 +83,7 @@ def basis_values(
     are the same, but have no warnings about specimens and batches.
     """
     shares = [checks.probability("share", share) for share in shares]
+    confidence = _checked_confidence(confidence, simulation)
     checks.choice("method", method, ("auto", "distribution-free", "anova", *FAMILIES))
     if method == "auto" and families is not None and len(families) == 1:
         method = families[0]
@@ -92,7 +94,7 @@ def basis_values(
         raise InputError("the anova method needs batches (--batch COLUMN)")
     route = _Route(
         sample,
-        checked_confidence(confidence),
+        confidence,
         method,
         None if labels is None else Batches.of(sample, labels),
         families,
@@ -103,10 +105,19 @@ def basis_values(
     if not screen:
         return values
     found = route.screening()
+
+    def value_of(other: Sample) -> float | None:
+        regrouped = None if labels is None else Batches.of(other, labels)
+        return replace(route, sample=other, batches=regrouped).value(shares[0]).value
+
+    unsaid = (
+        *(unused_batch_warnings(sample) if labels is None else ()),
+        *direction_warnings(sample, values[0].value, values[0].estimate, value_of),
+    )
     return [
         replace(
             value,
-            warnings=found.warnings + value.warnings,
+            warnings=found.warnings + unsaid + value.warnings,
             may_be_mixed=found.may_be_mixed,
             outliers=found.outliers,
             batch_test=found.batch_test,
@@ -115,9 +126,12 @@ def basis_values(
     ]
 
 
-def checked_confidence(confidence: float) -> float:
+def _checked_confidence(confidence: float, simulation: Simulation) -> float:
     if (level := checks.probability("confidence", confidence)) < 0.5:
         raise InputError(f"confidence must be at least 0.5, such as 0.95, not {confidence}")
+    least = math.ceil(level / (1 - level) - 1e-9)
+    if (simulation.n_resamples or least) < least:
+        raise InputError(f"n_resamples must be at least {least:,} for this confidence")
     return level
 
 
