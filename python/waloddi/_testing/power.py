@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
@@ -16,7 +16,7 @@ from .._base.errors import InputError, NotApplicableError
 from .._base.result import Result
 from .._base.wording import params_text, table_text
 from .._engine.pvalue import binomial_error
-from .._engine.simulation import Job, Options, Simulation
+from .._engine.simulation import Job, Options, Simulation, measured
 from .._families.catalogue import EXPONENTIAL, family_named
 from .._families.distribution import Distribution
 from .._families.moments import member_with_cv
@@ -227,6 +227,24 @@ def _one_size(
 
 def _rejections(judge: Judge, cuts: Floats, rows: Floats) -> NDArray[np.intp]:
     """The number of unfitted samples, then that of p-values at or below each cut."""
-    unfitted = np.isnan(rows[:, 0])
-    pvalues = np.sort(judge.pvalues(rows[~unfitted]))
-    return np.append(unfitted.sum(), np.searchsorted(pvalues, cuts, side="right"))
+    statistics = np.sort(judge.statistics(measured(rows)))
+    rejected, share = np.zeros(cuts.size, dtype=np.intp), cuts / (1 if judge.sign else 2)
+    if judge.sign <= 0:
+        rejected += _count_within(judge.null.lower, statistics, share)
+    if judge.sign >= 0:
+        rejected += _count_within(judge.null.upper, statistics[::-1], share)
+    return np.append(len(rows) - statistics.size, rejected)
+
+
+def _count_within(
+    tail: Callable[[Floats], Floats], inwards: Floats, cuts: Floats
+) -> NDArray[np.intp]:
+    """How many values, ordered from the tail `inwards`, leave at most each cut in it.
+
+    Bisection spares a p-value for each, which would cost as much as drawing them.
+    """
+    counts = np.zeros(cuts.size, dtype=np.intp)
+    for bit in reversed(range(inwards.size.bit_length())):
+        tried = np.minimum(counts + 2**bit, inwards.size)
+        counts = np.where(tail(inwards[tried - 1]) <= cuts, tried, counts)
+    return counts
