@@ -124,6 +124,7 @@ contents = st.one_of(
 
 @settings(max_examples=1500)
 @given(contents)
+@pytest.mark.filterwarnings("ignore::waloddi.DataWarning")
 def test_any_bytes_give_a_sample_or_a_clear_error(tmp_path_factory, content):
     path = tmp_path_factory.getbasetemp() / "any_bytes"
     path.write_bytes(content)

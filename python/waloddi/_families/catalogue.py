@@ -17,6 +17,14 @@ def _reciprocal(value: float) -> float:
     return 1 / value
 
 
+def _reciprocal_square(value: float) -> float:
+    return 1 / value / value
+
+
+def _reciprocal_root(value: float) -> float:
+    return 1 / math.sqrt(value)
+
+
 class Parameter(NamedTuple):
     """A named parameter, as a function of one field of `Params`."""
 
@@ -87,6 +95,10 @@ class Family:
             raise NotApplicableError(
                 f"{self.name} is fitted by maximum likelihood only, unless its location is fixed"
             )
+        if not self.is_location_scale and model.spread is None and method != "mle":
+            raise NotApplicableError(
+                f"{self.name} is fitted by maximum likelihood only, unless its shape is fixed"
+            )
         return model
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -137,6 +149,21 @@ FAMILIES = {
         Family("logistic", "logistic", (_LOCATION, _SCALE), "logistic"),
         Family("loglogistic", "logistic", _SHAPE_AND_SCALE, "fisk", True, twin="logistic"),
         Family("frechet", "largest", _SHAPE_AND_SCALE, "invweibull", True, twin="gumbel_min"),
+        Family(
+            "gamma",
+            "log-gamma",
+            (Parameter("shape", "spread", _reciprocal_square, _reciprocal_root), _SCALE),
+            "gamma",
+            True,
+            extends=("exponential",),
+        ),
+        Family(
+            "birnbaum_saunders",
+            "sinh-normal",
+            (Parameter("shape", "spread"), _SCALE),
+            "fatiguelife",
+            True,
+        ),
     )
 }
 # What an analysis tries unless it is told otherwise. Programs rely on getting just these.

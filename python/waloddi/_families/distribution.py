@@ -55,7 +55,7 @@ class Distribution:
             return origin + scale * (np.exp(spread * z) if self.family.logarithmic else z)
 
     def at_hazards(self, hazards: Floats) -> Floats:
-        return self.at_variates(variates(self.family.form, hazards))
+        return self.at_variates(variates(self.form, hazards))
 
     def quantile(self, probabilities: Floats) -> Floats:
         return self.at_hazards(hazards_of(probabilities))
@@ -67,12 +67,12 @@ class Distribution:
         return np.exp(self._log_tail(x, upper=True))
 
     def _log_tail(self, x: Floats, upper: bool) -> Floats:
-        form = self.family.form
+        form = self.form
         return _elementwise(lambda z: core.tails(form, z)[1 + upper], self.standardise(x))
 
     def pdf(self, x: Floats) -> Floats:
         z = self.standardise(x)
-        log_pdf = _elementwise(lambda flat: core.log_density(self.family.form, flat), z)
+        log_pdf = _elementwise(lambda flat: core.log_density(self.form, flat), z)
         origin, scale, spread = self.params
         stretch = spread * (x - origin) if self.family.logarithmic else scale
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):

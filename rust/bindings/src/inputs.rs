@@ -20,8 +20,11 @@ pub fn floats(spec: &Bound<'_, PyAny>, name: &str) -> PyResult<Vec<f64>> {
     Ok(field::<PyReadonlyArray1<f64>>(spec, name)?.as_array().to_vec())
 }
 
+/// A form's name, with `@spread` after it if it depends on that.
 pub fn form(name: &str) -> PyResult<Form> {
-    Form::named(name).ok_or_else(|| unknown(name))
+    let (kind, spread) = name.split_once('@').unwrap_or((name, "1"));
+    let found = Form::named(kind).zip(spread.parse().ok());
+    found.map(|(form, spread)| form.at_spread(spread)).ok_or_else(|| unknown(name))
 }
 
 pub fn generator(name: &str) -> PyResult<Generator> {
@@ -76,13 +79,14 @@ pub fn observations(spec: &Bound<'_, PyAny>) -> PyResult<Observations> {
 }
 
 pub fn model(spec: &Bound<'_, PyAny>) -> PyResult<Model> {
+    let spread: Option<f64> = field(spec, "spread")?;
     Ok(Model {
-        form: form(&field::<String>(spec, "form")?)?,
+        form: form(&field::<String>(spec, "form")?)?.at_spread(spread.unwrap_or(1.0)),
         logarithmic: field(spec, "logarithmic")?,
         exponential: field(spec, "exponential")?,
         origin: field(spec, "origin")?,
         scale: field(spec, "scale")?,
-        spread: field(spec, "spread")?,
+        spread,
         method: match field::<String>(spec, "method")?.as_str() {
             "mle" => Method::Likelihood,
             "moments" => Method::Moments,
@@ -129,7 +133,7 @@ pub fn source(spec: &Bound<'_, PyAny>) -> PyResult<Source> {
     let (origin, scale, spread) = field(spec, "params")?;
     let grid: Option<Bound<'_, PyAny>> = field(spec, "rounding")?;
     Ok(Source {
-        form: form(&field::<String>(spec, "form")?)?,
+        form: form(&field::<String>(spec, "form")?)?.at_spread(spread),
         logarithmic: field(spec, "logarithmic")?,
         params: Params { origin, scale, spread },
         size: field(spec, "size")?,

@@ -6,6 +6,7 @@
 
 use std::f64::consts::{LN_2, PI};
 
+use crate::Shaped;
 use crate::gauss::{GAUSS, LN_SQRT_2PI};
 use crate::simd::*;
 
@@ -36,7 +37,7 @@ pub enum Shortcut {
     ShapeEquation(f64),
 }
 
-/// A standard distribution with a log-concave density.
+/// A standard distribution. All but the shaped ones have a log-concave density.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
     /// The normal, and on a logarithmic axis the lognormal.
@@ -47,18 +48,32 @@ pub enum Form {
     Largest,
     /// The logistic, and on a logarithmic axis the log-logistic.
     Logistic,
+    /// One that changes with the spread. Take it [`Form::at_spread`] before using it.
+    Shaped(Shaped),
 }
 
 impl Form {
-    /// Looks up `normal`, `smallest`, `largest` or `logistic`.
+    /// Looks up `normal`, `smallest`, `largest`, `logistic` or a [`Shaped`] form.
     pub fn named(name: &str) -> Option<Form> {
         match name {
             "normal" => Some(Form::Normal),
             "smallest" => Some(Form::Smallest),
             "largest" => Some(Form::Largest),
             "logistic" => Some(Form::Logistic),
-            _ => None,
+            _ => Shaped::named(name).map(Form::Shaped),
         }
+    }
+
+    /// The form of the family's member that has this spread.
+    pub fn at_spread(self, spread: f64) -> Form {
+        match self {
+            Form::Shaped(shaped) => Form::Shaped(shaped.at_spread(spread)),
+            fixed => fixed,
+        }
+    }
+
+    pub(crate) fn depends_on_spread(self) -> bool {
+        matches!(self, Form::Shaped(_))
     }
 
     /// The mean and the standard deviation.
@@ -68,6 +83,7 @@ impl Form {
             Form::Smallest => (-EULER, PI / 6f64.sqrt()),
             Form::Largest => (EULER, PI / 6f64.sqrt()),
             Form::Logistic => (0.0, PI / 3f64.sqrt()),
+            Form::Shaped(shaped) => shaped.moments(),
         }
     }
 
@@ -78,6 +94,7 @@ impl Form {
             Form::Smallest => ln_in_place(values),
             Form::Largest => largest_quantiles(values),
             Form::Logistic => logistic_quantiles(values),
+            Form::Shaped(shaped) => shaped.quantiles_of_hazards(values),
         }
     }
 
@@ -88,6 +105,7 @@ impl Form {
             Form::Smallest => extreme_tails(z, 1.0, out),
             Form::Largest => extreme_tails(z, -1.0, out),
             Form::Logistic => logistic_tails(z, out),
+            Form::Shaped(shaped) => shaped.tails(z, out),
         }
     }
 
@@ -98,6 +116,7 @@ impl Form {
             Form::Smallest => extreme_density(z, 1.0, out),
             Form::Largest => extreme_density(z, -1.0, out),
             Form::Logistic => logistic_density(z, out),
+            Form::Shaped(shaped) => shaped.density(z, out),
         }
     }
 
@@ -107,7 +126,7 @@ impl Form {
             Form::Normal => Some(Shortcut::Moments),
             Form::Smallest => Some(Shortcut::ShapeEquation(1.0)),
             Form::Largest => Some(Shortcut::ShapeEquation(-1.0)),
-            Form::Logistic => None,
+            Form::Logistic | Form::Shaped(_) => None,
         }
     }
 
@@ -128,7 +147,7 @@ impl Form {
 
 /// Fills three columns with `function` of `z`.
 #[inline(always)]
-fn fill<S: Simd, T: Float>(
+pub(crate) fn fill<S: Simd, T: Float>(
     simd: S,
     z: &[T],
     columns: [&mut Vec<T>; 3],

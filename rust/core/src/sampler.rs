@@ -119,13 +119,6 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// Draws the cumulative hazards of eight complete samples, interleaved value by value.
-    pub fn draw_lanes(&self, stream: &mut Stream, hazards: &mut Vec<f64>) {
-        hazards.resize(LANES * self.spacings.len(), 0.0);
-        stream.fill(hazards);
-        sum_spacings(hazards, &self.spacings);
-    }
-
     fn ordered_hazards(&self, stream: &mut Stream, out: &mut Vec<f64>) {
         out.resize(self.spacings.len(), 0.0);
         stream.fill(out);
@@ -229,16 +222,6 @@ impl Source {
         values.iter_mut().for_each(|log_uniform| *log_uniform = -*log_uniform);
         self.form.quantiles_of_hazards(values);
         self.params.apply(self.logarithmic, values);
-    }
-}
-
-kernel! {
-    fn sum_spacings(simd, uniforms: &mut [f64], spacings: &[f64]) {
-        let mut hazard = Lanes::splat(simd, 0.0);
-        for (row, &spacing) in uniforms.chunks_exact_mut(LANES).zip(spacings) {
-            hazard -= ln(Lanes::from_slice(simd, row)) * spacing;
-            hazard.store_slice(row);
-        }
     }
 }
 

@@ -4,12 +4,12 @@ mod extreme_value;
 mod identifiable;
 mod likelihood;
 mod regression;
+mod shaped;
 mod threshold;
 
 pub(crate) use extreme_value::{ShapeEquation, ShapeStep, add_weighted_powers, extreme_value_line};
 use likelihood::{Likelihood, Terms, rough_line};
 
-#[allow(unused_imports)]
 pub(crate) use threshold::{NEAREST, REMOTE, spacings};
 
 use crate::form::Shortcut;
@@ -52,6 +52,11 @@ impl Fitter {
         let known = paper.known(model);
         let in_own_units = model.exponential && known.centre.is_none();
         let line = match model.method {
+            Method::Ranks(_) | Method::Moments
+                if model.form.depends_on_spread() && known.spread.is_none() =>
+            {
+                return Err(Error::Invalid("this family is a line only if its shape is known"));
+            }
             Method::Ranks(_) if !sample.intervals.is_empty() => {
                 return Err(Error::Invalid("values in overlapping intervals have no ranks"));
             }
@@ -85,7 +90,8 @@ impl Fitter {
             let scale = fit.paper.params(fit.line).scale;
             return -sample.failures.total() * scale.ln() - time_on_test(sample, scale);
         }
-        let on_paper = self.likelihood.terms(model.form, &self.plotted, fit.line).value;
+        let form = model.form.at_spread(fit.line.spread);
+        let on_paper = self.likelihood.terms(form, &self.plotted, fit.line).value;
         let failures = &self.plotted.failures;
         let bent = model.logarithmic && !failures.is_empty();
         let stretch = fit.paper.unit.ln() + if bent { failures.mean_and_variance().0 } else { 0.0 };
@@ -120,6 +126,9 @@ impl Fitter {
     /// Maximum likelihood on the plotted sample, from `guess` if there is one.
     fn most_likely_line(&mut self, form: Form, known: Known, guess: Option<Line>) -> Result<Line> {
         let sample = &self.plotted;
+        if let Form::Shaped(form) = form {
+            return shaped::maximise(&mut self.likelihood, form, sample, known);
+        }
         let has_equation =
             |sign| sample.is_complete() || (sign > 0.0 && sample.has_exact_failures());
         match form.shortcut() {

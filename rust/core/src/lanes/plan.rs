@@ -154,6 +154,7 @@ fn model_for(source: &Source, measure: &Measure, failures: f64) -> Option<Model>
     };
     let all_free = model.scale.is_none() && model.spread.is_none();
     let covered = match model.method {
+        _ if model.form.depends_on_spread() => false,
         method if model.has_free_threshold() => method == Method::Likelihood && all_free,
         Method::Moments => complete,
         _ => true,

@@ -27,7 +27,7 @@ impl EdfScratch {
         if !sample.runouts.is_empty() {
             self.z.push((sample.largest() - line.centre) / line.spread);
         }
-        form.tails(&self.z, &mut self.tails);
+        form.at_spread(line.spread).tails(&self.z, &mut self.tails);
         if grouped {
             at_class_limits(sample, &self.tails)
         } else if sample.is_complete() && rows.counts.is_empty() {
@@ -45,7 +45,7 @@ impl EdfScratch {
         let Observations { failures, runouts, .. } = sample;
         line.standardise(&failures.values, &mut self.z);
         self.z.extend(runouts.values.iter().map(|y| (y - line.centre) / line.spread));
-        form.tails(&self.z, &mut self.tails);
+        form.at_spread(line.spread).tails(&self.z, &mut self.tails);
         let Tails { cdf: shares, log_cdf, log_sf } = &mut self.tails;
         let (at_failures, at_runouts) = log_sf.split_at(failures.values.len());
         let mut withdrawn = runouts.iter().zip(at_runouts).peekable();
@@ -85,7 +85,7 @@ impl EdfScratch {
         self.z.clear();
         let limits = lower.chain(upper).chain([&largest]);
         self.z.extend(limits.map(|y| ((y - line.centre) * rate).clamp(-1e9, 1e9)));
-        form.tails(&self.z, &mut self.tails);
+        form.at_spread(line.spread).tails(&self.z, &mut self.tails);
         self.z.clear();
         self.z.extend(failures.iter().chain(runouts.iter()).map(|(_, count)| count));
         self.z.extend(&intervals.counts);
