@@ -159,3 +159,14 @@ def test_damaged_and_future_tables_are_refused(tmp_path):
         (tmp_path / name).write_text(text)
         with pytest.raises(InputError, match=message):
             CriticalValues.load(tmp_path / name)
+
+
+@pytest.mark.parametrize("family", ["loglogistic", "frechet", "gamma", "birnbaum_saunders"])
+def test_q_of_a_family_with_a_shape_needs_that_shape(family):
+    with pytest.raises(InputError, match="depends on the shape"):
+        critical_values("q", family, 20)
+    narrow, wide = (
+        critical_values("q", family, 20, params={"shape": shape}, n_resamples=999, rng=1)
+        for shape in ((0.1, 2) if family == "birnbaum_saunders" else (30, 1))
+    )
+    assert wide.values > narrow.values + 0.05

@@ -92,6 +92,17 @@ def test_tiku_singh_follows_its_definition(family, form, axis, failures, rng):
     assert value(stopped(values, failures), family, "tiku-singh") == pytest.approx(wanted)
 
 
+@pytest.mark.parametrize("family", ["gamma", "birnbaum_saunders"])
+def test_a_family_without_one_paper_takes_the_gaps_of_its_normal_scores(family):
+    scores = stats.norm.ppf(waloddi.fit(BEARINGS, family).cdf(np.sort(BEARINGS)))
+    wanted = tiku_singh(np.diff(scores) / expected_gaps("normal", scores.size, scores.size - 1))
+    assert value(BEARINGS, family, "tiku-singh") == pytest.approx(wanted)
+    with pytest.raises(waloddi.InputError, match="depends on the shape"):
+        waloddi.critical_values("combined", family, 10)
+    known = {"params": {"shape": 2}, "n_resamples": 999, "rng": 1}
+    assert 0.025 < waloddi.critical_values("combined", family, 10, **known).values < 0.05
+
+
 def test_the_exponential_takes_the_gaps_of_its_values_from_zero():
     gaps = np.diff(np.sort(BEARINGS), prepend=0) * np.arange(BEARINGS.size, 0, -1)
     result = edf_test(BEARINGS, "exponential", statistic="tiku-singh", rng=1)

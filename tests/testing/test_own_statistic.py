@@ -20,7 +20,7 @@ def least(rows):
     return rows[:, 0]
 
 
-@pytest.mark.parametrize("family", ["weibull", "gumbel_max", "exponential", "weibull3"])
+@pytest.mark.parametrize("family", ["weibull", "gumbel_max", "exponential", "weibull3", "gamma"])
 def test_a_copy_of_a_known_statistic_gets_its_answers(family, rng):
     values = 5 + rng.weibull(2, 25) if family != "exponential" else rng.exponential(size=25)
     own, known = (

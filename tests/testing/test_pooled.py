@@ -15,7 +15,11 @@ from waloddi._families.catalogue import FAMILIES
 
 from ..helpers import SHARED, assert_rate, strict_json
 
-POOLED = [name for name, family in FAMILIES.items() if len(family.parameters) == 2]
+POOLED = [
+    name
+    for name, family in FAMILIES.items()
+    if len(family.parameters) == 2 and family.is_location_scale
+]
 LIVES = {
     400: [31.2, 44.5, 52.1, 67.9],
     350: [180.3, 251.7, 340.2],
@@ -201,6 +205,7 @@ def test_each_level_may_be_in_any_unit(seed, sizes, exponent):
     ("samples", "family", "statistic", "error", "message"),
     [
         (LIVES, "exponential", "ad", NotApplicableError, "no shape to share"),
+        (LIVES, "gamma", "ad", NotApplicableError, "another paper for each shape"),
         (LIVES, "weibull3", "ad", NotApplicableError, "two parameters"),
         (LIVES, "weibull", "chi2", InputError, "unknown statistic"),
         (

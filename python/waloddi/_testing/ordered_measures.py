@@ -6,6 +6,7 @@ from .._base import limits
 from .._base.core_inputs import Floats, Model
 from .._base.errors import NotApplicableError
 from .._base.measures import Combined, Ordered, ShapiroWilk, Standardised, TikuSingh
+from .._families.catalogue import FAMILIES
 from .._families.order_statistics import expected_gaps, shapiro_wilk_coefficients
 from .own_statistic import Statistic
 
@@ -27,7 +28,9 @@ def _gap_weights(model: Model, n: int, failures: int) -> Floats:
     if model.exponential:
         # The gaps of the values themselves, from zero on, shrink with the number still on test.
         return n - np.arange(float(failures))
-    return 1 / expected_gaps(model.form, n, failures - 1)
+    # The core takes normal scores for a form that changes with its shape.
+    is_fixed = any(f.form == model.form and f.is_location_scale for f in FAMILIES.values())
+    return 1 / expected_gaps(model.form if is_fixed else "normal", n, failures - 1)
 
 
 def _coefficients(n: int, failures: int) -> Floats:

@@ -18,7 +18,7 @@ from ..._engine.pvalue import default_replicates
 from ..._engine.replicas import source_like
 from ..._engine.simulation import Blocks, Simulation
 from ..._families.catalogue import Family
-from ..._families.distribution import Distribution
+from ..._families.distribution import Distribution, hazards_of, variates
 from ..._fitting.bounds import Bootstrap
 from ..._fitting.fit import Fit
 
@@ -31,9 +31,9 @@ class LevelsTask(NamedTuple):
     cost: float
 
     @classmethod
-    def of(cls, family: Family, sources: Sequence[Source], measure: Pooled) -> "LevelsTask":
+    def of(cls, sources: Sequence[Source], measure: Pooled) -> "LevelsTask":
         drawing = sum(replicate_cost(source, Values(0)) for source in sources)
-        return cls(tuple(sources), measure, drawing * (100 if family.null_has_shape else 10))
+        return cls(tuple(sources), measure, 10 * drawing)
 
     @property
     def block_length(self) -> int:
@@ -87,12 +87,22 @@ class JointFit:
     def of(cls, family: Family, levels: Sequence[Sample]) -> Self:
         return cls(family, tuple(levels), *_estimates(family, list(map(one_row_each, levels))))
 
-    def sources(self, *, same_failures: bool) -> list[Source]:
-        """What draws levels like those that have a failure, as `source_like` does."""
+    def _fitted_levels(self) -> list[tuple[Sample, Distribution]]:
+        pairs = zip(self.levels, self.found, strict=True)
+        return [(level, found) for level, found in pairs if found]
+
+    def null_sources(self) -> list[Source]:
+        """What draws levels like those that have a failure, for a test.
+
+        Each level's own scale takes up some of the scatter. Without that part the rounding and
+        the runouts would bear harder on the replicates than they did on the data.
+        """
+        levels = self._fitted_levels()
+        failures = sum(level.n_failures for level, _ in levels)
+        factor = math.sqrt(failures / (failures - len(levels)))
         return [
-            source_like(level, found, same_failures=same_failures)
-            for level, found in zip(self.levels, self.found, strict=True)
-            if found
+            source_like(level, _widened(found, factor, min(0.5, level.n_failures / level.n)))
+            for level, found in levels
         ]
 
     def fit_of(self, place: int) -> Fit:
@@ -119,7 +129,8 @@ class JointFit:
 
     def bootstraps(self, simulation: Simulation) -> list[Bootstrap | None]:
         """Each level's refits; None if its runouts are all too early to say anything."""
-        plain = self._refits(self.found, self.sources(same_failures=False), simulation)
+        sources = [source_like(*pair, same_failures=False) for pair in self._fitted_levels()]
+        plain = self._refits(self.found, sources, simulation)
         doubtful = [self._might_have_had_no_failure(level) for level in self.levels]
         if not any(doubtful):
             return plain
@@ -158,7 +169,7 @@ class JointFit:
     ) -> list[Bootstrap | None]:
         """`sources` has one entry for each level that was `found`."""
         model = self.family.model()
-        task = LevelsTask.of(self.family, sources, PooledEstimates(model))
+        task = LevelsTask.of(sources, PooledEstimates(model))
         rows = simulation.kept(task, default_replicates(task, simulation))
         by_level = rows.reshape(len(rows), len(sources), 4)[:, :, 1:].transpose(1, 2, 0)
         fitted = (params[:, ~np.isnan(params[0])] for params in by_level)
@@ -173,3 +184,14 @@ def _with_next_failure(level: Observations) -> Observations:
         failures=Rows(np.sort(np.append(level.failures.values, times[-1]))),
         runouts=Rows(times[counts > 0], counts[counts > 0]),
     )
+
+
+def _widened(found: Distribution, factor: float, share: float) -> Distribution:
+    """The line with `factor` times the scatter, turned about its quantile at `share`."""
+    origin, scale, spread = found.params
+    shift = (1 - factor) * float(variates(found.form, hazards_of(np.array(share))))
+    if found.family.logarithmic:
+        return replace(
+            found, params=Params(origin, scale * math.exp(shift * spread), spread * factor)
+        )
+    return replace(found, params=Params(origin + shift * scale, scale * factor))

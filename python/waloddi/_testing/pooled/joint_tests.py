@@ -37,7 +37,7 @@ def joint_tests(
     """The family's test; the shared shape's statistic; and its p-value, if it can have one."""
     family, measure = joint.family, pooled_measure(joint, statistic, simulation)
     used = [level for level in joint.levels if level.n_failures]
-    job = LevelsTask.of(family, joint.sources(same_failures=True), measure)
+    job = LevelsTask.of(joint.null_sources(), measure)
     task = task_of(statistic, job, simulation, carried=1)
     observed = measure_levels(family, measure, list(map(one_row_each, used)))
     if isinstance(task, OwnTask):
@@ -64,8 +64,7 @@ def pooled_measure(
     joint: JointFit, statistic: str | Statistic, simulation: Simulation
 ) -> PooledTests:
     """What is measured of the levels that have a failure."""
-    # The core gives normal scores for a family whose form has a shape.
-    form = "normal" if joint.family.null_has_shape else joint.family.form
+    form = joint.family.form
     of_residuals = _measure(joint, statistic, Model(form, False, False, 0.0, 1.0, 1.0, "mle"))
     grids = tuple(_grid(s) for s in joint.levels if s.n_failures) if _is_coarse(joint) else ()
     adjustment = _adjustment(joint, form, simulation)
@@ -107,10 +106,10 @@ def _measure(joint: JointFit, statistic: str | Statistic, standard: Model) -> Me
 def _adjustment(joint: JointFit, form: str, simulation: Simulation) -> tuple[Floats, Floats]:
     """Quantiles of the residuals under the fit, and the form's own at the same levels."""
     # Steps that suited the data's place on their grid would suit no replicate's.
-    sources = [source._replace(rounding=None) for source in joint.sources(same_failures=True)]
+    sources = [source._replace(rounding=None) for source in joint.null_sources()]
     failures = sum(level.n_failures for level in joint.levels)
     most = min(sum(source.size for source in sources), 2 * failures + 50)
-    task = LevelsTask.of(joint.family, sources, PooledResiduals(joint.family.model(), most))
+    task = LevelsTask.of(sources, PooledResiduals(joint.family.model(), most))
     pilot = Simulation.of({"rng": _PILOT_SEED, "workers": simulation.workers, "progress": False})
     rows = pilot.kept(task, max(2, min(_PILOT_REPLICATES, _PILOT_VALUES // most)))
     require_replicates(len(rows))

@@ -188,6 +188,11 @@ def _require_poolable(levels: dict[Any, Sample], family: Family) -> None:
         raise NotApplicableError(
             f"a pooled test takes families of two parameters, not {family.name}"
         )
+    if not family.is_location_scale:
+        raise NotApplicableError(
+            f"a pooled test needs parallel lines on one probability paper, and {family.name} has "
+            "another paper for each shape; the lognormal is its near neighbour"
+        )
     failed = {name: level for name, level in levels.items() if level.n_failures}
     for name, level in failed.items():
         with naming(name):

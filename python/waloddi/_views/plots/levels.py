@@ -48,7 +48,8 @@ def parallel_lines(ax: Axes, pooled: PooledTest) -> None:
             ax.plot(values, variates(form, hazards), linestyle="", **marks)
         runouts = observations_of(fit.sample).runouts.values
         runouts = runouts[:: -max(1, runouts.size // _MOST_POINTS)]
-        foot = np.full(runouts.size, 0.03)
+        # Levels are often stopped at one time, so their runouts stand at different heights.
+        foot = np.full(runouts.size, 0.03 * (1 + place % 3))
         ax.plot(runouts, foot, ">", color=colour, mfc="none", transform=ax.get_xaxis_transform())
         ax.plot(pooled.b10_lower_bound[name], b10, "|", color=colour, markersize=12, mew=2)
     keys = keys if len(keys) <= _MOST_NAMED else []

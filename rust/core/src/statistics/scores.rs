@@ -22,9 +22,14 @@ pub(crate) enum Scale {
 
 impl Scale {
     /// The scale on which the model's gaps are taken. The exponential's spread is known, which
-    /// only the gaps of the values themselves can put to the test.
+    /// only the gaps of the values themselves can put to the test; and a form that changes with
+    /// its spread has no expected gaps of its own.
     pub fn of_gaps(model: &Model) -> Scale {
-        if model.exponential { Scale::HazardsFromZero } else { Scale::Variates }
+        match model {
+            Model { exponential: true, .. } => Scale::HazardsFromZero,
+            Model { form, .. } if form.depends_on_spread() => Scale::Normal,
+            _ => Scale::Variates,
+        }
     }
 }
 
@@ -45,7 +50,7 @@ impl Scores {
         if scale == Scale::Variates || (scale == Scale::Normal && form == Form::Normal) {
             return Ok(&self.scores);
         }
-        form.tails(z, &mut self.tails);
+        form.at_spread(line.spread).tails(z, &mut self.tails);
         z.clear();
         let hazards = self.tails.log_sf.iter().map(|log_sf| -log_sf);
         match scale {

@@ -106,6 +106,9 @@ impl<'a> Workspace<'a> {
         }
         let (Pooled::Estimates(model) | Pooled::Residuals(model, _) | Pooled::Tests { model, .. }) =
             self.pooled;
+        if model.form.depends_on_spread() {
+            return Err(Error::Invalid("pooled levels need a family that is a line on some paper"));
+        }
         if let Pooled::Tests { grids, .. } = self.pooled {
             let floor = model.origin.filter(|_| model.logarithmic).unwrap_or(f64::NEG_INFINITY);
             for (sample, &grid) in samples.iter_mut().zip(grids) {
