@@ -25,7 +25,7 @@ pub enum Fault {
 pub fn split(text: &str, delimiter: Delimiter, most_cells: usize) -> Result<Grid, Fault> {
     u32::try_from(text.len()).map_err(|_| Fault::TooLarge)?;
     let grid = Grid { bounds: vec![0], ..Grid::default() };
-    let mut scanner = Scanner { text, at: 0, line: 1, row_start: 0, widest: 0, most_cells, grid };
+    let mut scanner = Scanner { text, at: 0, line: 1, widest: 0, most_cells, grid };
     while scanner.at < text.len() {
         let rest = scanner.rest();
         if is_comment(rest) {
@@ -106,8 +106,7 @@ struct Scanner<'a> {
     text: &'a str,
     at: usize,
     line: u32,
-    /// Where the row began, and the most cells that any row before it had.
-    row_start: usize,
+    /// The most cells that any row so far had.
     widest: usize,
     most_cells: usize,
     grid: Grid,
@@ -134,7 +133,6 @@ impl<'a> Scanner<'a> {
 
     fn row(&mut self, delimiter: Delimiter) -> Result<(), Fault> {
         let (line, first) = (self.line, self.grid.spans.len());
-        self.row_start = self.at;
         loop {
             match delimiter {
                 Delimiter::Mark(mark) => self.cell(mark)?,
@@ -225,13 +223,17 @@ impl<'a> Scanner<'a> {
             let is_number = |cell| !matches!(number::read(cell).1, Kind::Empty | Kind::Text);
             return mark == '\n' || cells.any(is_number);
         }
-        // Taken as quotes, they would leave the row short of cells.
-        self.text[self.row_start..]
-            .chars()
-            .take_while(|&c| c != '\r' && c != '\n')
-            .filter(|&c| c == mark)
-            .nth(self.widest.saturating_sub(1))
-            .is_none()
+        // Taken as quotes, they would leave the row short of cells, unless it goes on below.
+        let before = self.grid.spans.len() - self.grid.bounds[self.grid.lines.len()] as usize;
+        let mut cells = self.rest().split(mark);
+        for _ in before..self.widest {
+            let Some(cell) = cells.next() else { return true };
+            let line = first_line(cell);
+            if line.len() < cell.len() {
+                return line.trim() == "\"" || line.matches('"').count().is_multiple_of(2);
+            }
+        }
+        cells.next().is_none()
     }
 
     fn note_long_cell(&mut self, inside: &str) {

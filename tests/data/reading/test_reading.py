@@ -1,27 +1,11 @@
-import io
-import zipfile
-
 import numpy as np
-import openpyxl
-import pandas as pd
 import pytest
-import xlwt
 
 from waloddi import InputError, read_sample
 from waloddi._base import limits
 
 VALUES = [17.5, 1250.0, 33.25, 120000.0]
 FLAGS = [False, False, False, True]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def from_content(content, *arguments, **options):
-        path = tmp_path / "data.txt"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_sample(path, *arguments, **options)
-
-    return from_content
 
 
 @pytest.mark.parametrize(
@@ -183,88 +167,6 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message,
 def test_faults_are_named_with_their_line(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
-
-
-def workbook(**sheets):
-    book, out = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(out)
-    return out.getvalue()
-
-
-ROWS = [
-    ["Rig 3"],
-    [],
-    [None, "Life", "Runout"],
-    *([None, v, f] for v, f in zip(VALUES, FLAGS, strict=True)),
-]
-
-
-def test_workbooks(read):
-    ods, xls, old = io.BytesIO(), io.BytesIO(), xlwt.Workbook()
-    pd.DataFrame([[*row, None, None, None][:3] for row in ROWS]).to_excel(
-        ods, engine="odf", header=False, index=False
-    )
-    sheet = old.add_sheet("Data")
-    for i, row in enumerate(ROWS):
-        for j, cell in enumerate(row):
-            sheet.write(i, j, cell)
-    old.save(xls)
-    for content in (workbook(Cover=[["Report", 12]], Data=ROWS), ods.getvalue(), xls.getvalue()):
-        sample = read(content)
-        assert (sample.values.tolist(), sample.censored.tolist()) == (VALUES, FLAGS)
-
-
-def test_a_workbooks_numeric_cells_help_to_judge_its_text_cells(read):
-    points, commas = (
-        workbook(A=[["life"], [450], [460], [f"1{mark}150"], [f"2{mark}030"]]) for mark in ".,"
-    )
-    with pytest.raises(InputError, match=r"line 4.*--decimal"):
-        read(points)
-    for sample in (read(points, decimal=","), read(commas)):
-        assert sample.values.tolist() == [450, 460, 1150, 2030]
-
-
-def test_workbook_choices_and_faults(read):
-    two = workbook(A=ROWS, B=[[1.5], [2.5], [4.5]])
-    with pytest.raises(InputError, match=r"--sheet.*'A', 'B'"):
-        read(two)
-    assert (
-        read(two, sheet="b").values.tolist()
-        == read(two, sheet=3).values.tolist()
-        == [1.5, 2.5, 4.5]
-    )
-    with pytest.raises(InputError, match=r"line 8.*#DIV/0!"):
-        read(workbook(A=[*ROWS, [None, "#DIV/0!", False]]))
-    with pytest.raises(InputError, match="cannot be read as a workbook"):
-        read(two[:200])
-    out = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(two)) as old, zipfile.ZipFile(out, "w") as new:
-        for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b'r="B4"', b'r="XFD1048576"'))
-    with pytest.raises(InputError, match="limit"):
-        read(out.getvalue())
-
-
-def test_npy(read):
-    def saved(array):
-        out = io.BytesIO()
-        np.save(out, array)
-        return out.getvalue()
-
-    assert read(saved(np.array([VALUES], dtype=np.float32))).values.tolist() == VALUES
-    assert read(saved(np.column_stack([VALUES, FLAGS])), censored=2).censored.tolist() == FLAGS
-    assert (
-        read(saved(np.rec.fromarrays([VALUES, FLAGS], names="life,runout"))).censored.tolist()
-        == FLAGS
-    )
-    with pytest.raises(InputError, match="allow_pickle"):
-        read(saved(np.array(VALUES, dtype=object)))
-    with pytest.raises(InputError, match="limit"):
-        read(saved(np.array(VALUES)).replace(b"(4,), }" + b" " * 12, b"(4000000000000,), }"))
 
 
 def test_missing_and_oversized_files(read, tmp_path, monkeypatch):

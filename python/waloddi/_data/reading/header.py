@@ -41,7 +41,9 @@ def given_header(rows: Rows, line: int) -> Header:
         return Header(rows.origin.comments.get(line, []), None, start)
     if not start or rows.lines[start - 1] != line:
         raise InputError(f"line {line} is empty, so it cannot be the header")
-    first = start + (start < len(rows) and _is_units(rows.row(start)))
+    below = rows.row(start) if start < len(rows) else []
+    has_units = any(map(words.is_unit, below)) and not _has_data(below)
+    first = start + (has_units or (bool(below) and _is_units(below)))
     return Header(_names(rows, start - 1, min(first, len(rows) - 1)), start - 1, first)
 
 
@@ -82,9 +84,15 @@ def find_header(rows: Rows) -> Header:
     if is_title and not any(map(words.is_known_name, names)):
         return Header([], None, start)
     # Under the header, one row of units may come before the data. Anything else is data.
-    like_data = width == 1 or any(is_data(cell) or marks.is_flag(cell) for cell in below)
-    units = header + 1 < start and (_is_units(below) or not like_data)
+    units = header + 1 < start and (_is_units(below) or not (width == 1 or _has_data(below)))
     return Header(names, header, header + 1 + units)
+
+
+def _has_data(row: list[Cell]) -> bool:
+    # Among other units, "s" and "N" are no flags.
+    among_units = sum(map(words.is_unit, row)) > 1
+    flags = [cell for cell in row if marks.is_flag(cell)]
+    return any(map(is_data, row)) or any(not (among_units and words.is_unit(c)) for c in flags)
 
 
 def _is_units(row: list[Cell]) -> bool:
@@ -162,9 +170,16 @@ def _aligned(line: str, data: str) -> list[str]:
     firsts = [k for k, part in enumerate(parts) if k and not is_number(part[0])]
     flush_left = {k: parts[k].start() for k in firsts}, [c.start() for c in columns[1:]]
     flush_right = {k: parts[k - 1].end() for k in firsts}, [c.end() for c in columns[:-1]]
-    for edges, wanted in (flush_left, flush_right) if firsts else ():
-        nearest = [min((abs(edges[k] - edge), k) for k in firsts) for edge in wanted]
-        cuts = [0, *(parts[k].start() for _, k in nearest)]
-        if all(distance <= 2 for distance, _ in nearest) and cuts == sorted(set(cuts)):
-            return [line[start:stop].strip() for start, stop in pairwise([*cuts, len(line)])]
-    return []
+    if not firsts or not re.search(r"\s\s", data):
+        return []
+    nearest = min(
+        (
+            [min((abs(edges[k] - edge), k) for k in firsts) for edge in wanted]
+            for edges, wanted in (flush_left, flush_right)
+        ),
+        key=lambda found: sum(distance for distance, _ in found),
+    )
+    cuts = [0, *(parts[k].start() for _, k in nearest)]
+    if any(distance > 2 for distance, _ in nearest) or cuts != sorted(set(cuts)):
+        return []
+    return [line[start:stop].strip() for start, stop in pairwise([*cuts, len(line)])]

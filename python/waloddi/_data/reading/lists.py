@@ -59,7 +59,8 @@ def _counts_per_value(table: Table, numeric: list[int], given: Lists) -> Lists |
     found = given._replace(counts=failures, runout_counts=runouts)
     if given.runout_counts is not None:
         return found
-    if not table.is_named(failures, words.FAILURE_COUNT_NAME):
+    has_own_list = any(table.is_named(k, words.RUNOUT_LIST_NAME) for k in numeric if k != runouts)
+    if has_own_list or not table.is_named(failures, words.FAILURE_COUNT_NAME):
         return None
     first, second = (whole_numbers(table.columns[place]) for place in (failures, runouts))
     if first is None or second is None:
@@ -83,7 +84,9 @@ def _two_lists(table: Table, numeric: list[int], given: Lists) -> Lists | None:
             for place in numeric
             if place != runouts
             and (table.is_named(place, words.FAILURE_LIST_NAME) or not _counts_a_list(table, place))
-            and contents.could_hold_values(table, place)
+            # A column that only counts up may be the periods of a table of counts.
+            and not table.is_named(place, words.LABEL_NAME, words.GROUP_NAME)
+            and table.names[place]
         ]
         failures = _only(rivals)
     if failures is None or runouts is None or not _are_lists(table, failures, runouts):

@@ -62,6 +62,8 @@ def _clarity(table: Table, place: int) -> int:
         return 0
     if yes is not None:
         return 3
+    if table.is_named(place, words.VALUE_NAME, words.LIFE_NAME) and contents.is_numeric(column):
+        return 0
     seen = contents.words_in(column)
     if seen is None:
         return 0
@@ -109,12 +111,13 @@ def _known(table: Table, place: int, seen: set[str], yes: Side | None) -> Key:
         meanings |= dict.fromkeys(seen & false, Side.ABOVE if yes == Side.AT else Side.AT)
     if table.is_named(place, words.MODE_NAME):
         meanings |= dict.fromkeys(seen & {"none"}, Side.ABOVE)
-        if any(side == Side.ABOVE and len(word) > 1 for word, side in meanings.items()):
+        if not (seen <= meanings.keys() and Side.AT in meanings.values()):
+            # Among other modes, a letter such as C is a code for one.
+            meanings = {word: side for word, side in meanings.items() if len(word) > 1}
+        if Side.ABOVE in meanings.values():
             modes = seen - meanings.keys() - marks.UNKNOWN - marks.PASSED
             unsure = set(filter(marks.HINTS_AT_RUNOUT.search, modes))
-            return Key(dict.fromkeys(modes - unsure, Side.AT) | meanings)
-        # A letter or a number is a code for a mode.
-        meanings = {word: side for word, side in meanings.items() if len(word) > 1}
+            meanings |= dict.fromkeys(modes - unsure, Side.AT)
     written = seen - {""}
     if any(meanings.get(word, Side.AT) == Side.AT for word in written):
         return Key(meanings)
