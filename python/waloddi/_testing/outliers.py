@@ -4,6 +4,7 @@ Residuals are taken on the family's own axis, so their null distribution depends
 and on how many items were on test at each failure.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple, Unpack
@@ -114,9 +115,9 @@ def outliers_of(
     depth = depth or max(1, int(min(size / 5, 0.8 * size**0.5, _DEEPEST)))
     gone = np.append(0, runouts.weights().cumsum())[np.searchsorted(runouts.values, values)]
     design = _Design(depth, has_top=bool(gone[-1] == sample.n_runouts))
-    if population.family.is_location_scale and not gone[-1] and not simulation.n_resamples:
+    if not gone[-1] and not simulation.n_resamples:
         simulation = STANDARD_SIMULATION
-        null = _default_null(population.family.form, design, sample.n, size, replicates)
+        null = _default_null(_paper_of(population), design, sample.n, size, replicates)
     else:
         on_test = sample.n - np.arange(size) - gone
         null = _null(_paper_of(population), design, on_test, simulation, replicates)
@@ -216,11 +217,13 @@ class _Null(NamedTuple):
         return float(pvalues.min()), weak, int(telling[-1])
 
 
-def _paper_of(population: Distribution) -> "str | Distribution":
+def _paper_of(population: Distribution) -> str | Distribution:
     family = population.family
     if family.is_location_scale:
         return family.form
-    return replace(population, params=Params(spread=population.params.spread))
+    # The null changes slowly with the shape, so samples of nearly one shape can share it.
+    spread = math.exp(round(math.log(population.params.spread), 1))
+    return replace(population, params=Params(spread=spread))
 
 
 @dataclass(frozen=True)
@@ -264,9 +267,11 @@ def _null(
 
 
 @lru_cache(maxsize=128)
-def _default_null(form: str, design: _Design, size: int, failures: int, replicates: int) -> _Null:
+def _default_null(
+    paper: str | Distribution, design: _Design, size: int, failures: int, replicates: int
+) -> _Null:
     on_test = size - np.arange(failures, dtype=float)
-    return _null(form, design, on_test, STANDARD_SIMULATION, replicates)
+    return _null(paper, design, on_test, STANDARD_SIMULATION, replicates)
 
 
 def _drawn_ranks(size: int) -> tuple[NDArray[np.intp], Floats]:

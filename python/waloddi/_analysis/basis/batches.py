@@ -91,6 +91,18 @@ class Batches:
     def allowance(self, logarithmic: bool, share: float, confidence: float) -> float:
         if self.count < 2:
             return 0.0
+        squares, unit = self._analysed(logarithmic)
+        return unit * squares.allowance(share, confidence)
+
+    def design_effect(self) -> float:
+        """About how many items it takes to tell as much as one independent item would."""
+        if self.count < 2:
+            return 1.0
+        squares = self._analysed(False)[0]
+        return max(1.0, squares.between / squares.deviation**2)
+
+    def _analysed(self, logarithmic: bool) -> tuple[MeanSquares, float]:
+        """The mean squares, and their unit."""
         if logarithmic not in self._squares:
             positions, hidden = self._positions(logarithmic)
             # In units of their range, so that extreme values cannot overflow the squares.
@@ -100,8 +112,7 @@ class Batches:
             squares = mean_squares(positions / unit, self._counts, self.numbers)
             stretch = math.hypot(1, hidden / unit / squares.deviation)
             self._squares[logarithmic] = squares, unit * stretch
-        squares, unit = self._squares[logarithmic]
-        return unit * squares.allowance(share, confidence)
+        return self._squares[logarithmic]
 
     def lowered(self, value: float, logarithmic: bool, share: float, confidence: float) -> float:
         """A bound for independent items, less the allowance."""

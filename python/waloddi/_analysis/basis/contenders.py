@@ -22,6 +22,7 @@ _CLOSE_BEHIND = 6.0
 REJECTION_LEVEL = 0.05
 # Most tests end so plainly that a few replicates show it. The last look is the analysis's own test.
 _LOOKS = (39, 399, None)
+_SLOW_LOOKS = (19, 99, 399)
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,17 @@ class Contender:
     def bounds(self) -> Bounds:
         return bootstrap(self.fitted, self.simulation)
 
-    def pvalue(self, replicates: int | None) -> float | None:
-        """Anderson-Darling's, by so many replicates; None if the sample is too small for a test."""
+    def passes(self, level: float) -> bool | None:
+        """The Anderson-Darling test; None if the sample is too small for one."""
+        for replicates in _LOOKS if FAMILIES[self.family].is_location_scale else _SLOW_LOOKS:
+            if (pvalue := self._pvalue(replicates)) is None:
+                return None
+            # From so far off, more replicates would not take it across the level.
+            if replicates and abs(pvalue - level) > 3 * math.sqrt(level / replicates):
+                break
+        return pvalue is not None and pvalue > level
+
+    def _pvalue(self, replicates: int | None) -> float | None:
         if self._has_table or self.simulation.n_resamples:
             replicates = self.simulation.n_resamples
         if replicates not in self._pvalues:
@@ -89,14 +99,19 @@ def contenders(
     families: Sequence[str] | None,
     simulation: Simulation,
     is_usable: Callable[[Contender], bool],
+    design_effect: float,
 ) -> list[Contender]:
-    """The usable families whose likelihood comes close to that of the best usable one."""
+    """The usable families whose likelihood comes close to that of the best usable one.
+
+    The likelihood takes the items as independent, and so overstates its evidence by the
+    `design_effect` of their batches.
+    """
     found = _fitted(sample, families or _FOR_POSITIVE_DATA, simulation)
     if families is None and not any(FAMILIES[each.family].logarithmic for each in found):
         found = _fitted(sample, _FOR_ANY_DATA, simulation)
     close: list[Contender] = []
     for contender in sorted(found, key=lambda each: each.misfit):
-        if close and contender.misfit > close[0].misfit + _CLOSE_BEHIND:
+        if close and contender.misfit > close[0].misfit + _CLOSE_BEHIND * design_effect:
             break
         with suppress(NotApplicableError):
             if is_usable(contender):
@@ -104,31 +119,40 @@ def contenders(
     return [contender for contender in found if any(contender is each for each in close)]
 
 
+def unusual_rivals(
+    sample: Sample, usual: Sequence[Contender], simulation: Simulation
+) -> list[Contender]:
+    """The other families that are accepted and clearly ahead of the `usual` ones."""
+    to_beat = min(contender.misfit for contender in usual) - _CLOSE_BEHIND
+    others = _fitted(sample, [f for f in FAMILIES if f not in _FOR_POSITIVE_DATA], simulation)
+    return [other for other in others if other.misfit < to_beat and any_accepted([other])]
+
+
 def _fitted(sample: Sample, families: Sequence[str], simulation: Simulation) -> list[Contender]:
     found = []
     for family in families:
         with suppress(NotApplicableError):
-            if family in FAMILIES:
-                found.append(Contender.of(sample, family, simulation))
+            found.append(Contender.of(sample, family, simulation))
     return found
 
 
 def any_accepted(found: Sequence[Contender], level: float = REJECTION_LEVEL) -> bool | None:
     """Whether one of them passes its test of fit; None if none can be tested."""
     # One acceptance is enough, so the quickest and likeliest come first.
-    doubtful = sorted(found, key=lambda c: (FAMILIES[c.family].null_has_shape, c.misfit))
     verdict = None
-    for replicates in _LOOKS:
-        # A p-value that is this far from the level would not cross it with more replicates.
-        doubt = 3 * math.sqrt(level / replicates) + 1 / replicates if replicates else 0.0
-        undecided = []
-        for contender in doubtful:
-            if (pvalue := contender.pvalue(replicates)) is None:
-                continue
-            if pvalue > level + doubt:
-                return True
-            verdict = False
-            if pvalue > level - doubt:
-                undecided.append(contender)
-        doubtful = undecided
+    for contender in sorted(found, key=lambda c: (FAMILIES[c.family].null_has_shape, c.misfit)):
+        passes = contender.passes(level)
+        if passes:
+            return True
+        verdict = verdict if passes is None else False
     return verdict
+
+
+def could_be_lowest(found: Sequence[Contender]) -> list[Contender]:
+    """A gamma of shape above 1 lies between the Weibull and the lognormal, and is slow to bound."""
+    is_flanked = {"weibull", "lognormal"} <= {contender.family for contender in found}
+    return [
+        each
+        for each in found
+        if not (is_flanked and each.family == "gamma" and each.fitted.params["shape"] > 1)
+    ]

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..._base.errors import NotApplicableError
-from ..._base.wording import count_of, figure, listed
+from ..._base.wording import figure, listed
 from ..._data.sample import Sample
 from ..._engine.pvalue import pvalue_phrase
 from ..._engine.simulation import Simulation
@@ -14,7 +14,7 @@ from ..._fitting.fit import Fit, fit
 from ..._testing.k_sample import KSampleTest
 from ..._testing.outliers import OutlierTest, outliers_of
 from .batches import Batches
-from .contenders import Contender, any_accepted
+from .contenders import Contender, any_accepted, unusual_rivals
 
 # As in CMH-17.
 BATCH_LEVEL = 0.025
@@ -44,6 +44,8 @@ def screen(
 ) -> Screening:
     """What must be read before a design value that rests on these families. Nothing is dropped."""
     fits_badly = any_accepted(contenders) is False
+    if fits_badly and not are_named and (better := unusual_rivals(sample, contenders, simulation)):
+        contenders, fits_badly = better, False
     outliers = _outliers(sample, contenders, simulation)
     if fits_badly and not (outliers and outliers.suspects):
         # A rejected family cannot excuse a specimen, so the handbook's screen has the last word.
@@ -51,7 +53,7 @@ def screen(
             screened = _outlier_test(sample, fit(sample, "normal"), simulation)
             outliers = screened if screened.n_weak else outliers
     batch_test = None
-    if batches and batches.count > 1:
+    if batches and batches.count > 1 and sample.n_failures:
         with suppress(NotApplicableError):
             batch_test = batches.test(simulation)
     differ = batch_test is not None and batch_test.pvalue <= BATCH_LEVEL
@@ -114,6 +116,9 @@ def _batch_warnings(batches: Batches, test: KSampleTest | None) -> Iterator[str]
     if batches.count == 1:
         yield "All the items are of one batch, so the design values hold for that batch alone."
         return
+    if not batches.sample.n_failures:
+        yield "No item failed, so the batches cannot be compared; they were taken as alike."
+        return
     if test and test.pvalue <= BATCH_LEVEL:
         yield (
             f"The {batches.count:,} batches differ (k-sample Anderson-Darling, "
@@ -122,6 +127,6 @@ def _batch_warnings(batches: Batches, test: KSampleTest | None) -> Iterator[str]
         )
     if batches.count < _LEAST_BATCHES:
         yield (
-            f"{count_of(batches.count - 1, 'difference').capitalize()} between batches says little "
-            "about the next batch; CMH-17 asks for at least three batches."
+            "Two batches say little about the next one, so the design values may be very low. "
+            "At least three are usual."
         )
