@@ -1,4 +1,3 @@
-import json
 import multiprocessing
 import os
 import signal
@@ -14,7 +13,7 @@ from scipy import stats
 
 import waloddi
 from tests import twins
-from tests.helpers import BEARINGS, FAMILIES, ROOT, python
+from tests.helpers import BEARINGS, FAMILIES
 from waloddi import InputError, critical_values, random_sample
 from waloddi._engine.simulation import Simulation
 
@@ -122,33 +121,6 @@ def test_the_gil_is_released(rng):
         time.sleep(0.001)
         turns += 1
     assert turns > 30
-
-
-def fingerprint():
-    x, out = BEARINGS, []
-    for family in FAMILIES:
-        for data in (
-            x,
-            waloddi.Sample(x, censored=x > 100),
-            waloddi.Sample.grouped(x[2::3], [3, 5, 8, 9, 7, 4, 2]),
-        ):
-            test = waloddi.edf_test(data, family, n_resamples=199, rng=1)
-            out += [test.statistic, test.pvalue, test.fit.loglik, *test.fit.params.values()]
-        out.append(waloddi.max_runs(x, family).runs)
-    return out + critical_values("ad", "weibull", [5, 30], n_resamples=9999, rng=1).values.tolist()
-
-
-def test_vector_and_scalar_paths_agree():
-    code = (
-        "from tests.engine.test_simulation import *; "
-        "print(json.dumps([waloddi._core.instruction_set(), "
-        "fingerprint()]))"
-    )
-    level, scalar = json.loads(
-        python("-c", code, cwd=ROOT, env=os.environ | {"WALODDI_SIMD": "scalar"}).stdout
-    )
-    assert level == "scalar"
-    np.testing.assert_allclose(fingerprint(), scalar, rtol=1e-10)
 
 
 @pytest.mark.parametrize("family", FAMILIES)

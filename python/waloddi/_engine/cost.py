@@ -1,7 +1,8 @@
 """What a measure costs, and how many threads that is worth."""
 
-import math
 import os
+
+import numpy as np
 
 from .._base import checks, core, limits
 from .._base.core_inputs import (
@@ -13,13 +14,26 @@ from .._base.core_inputs import (
     StopAtTime,
     Withdrawals,
 )
-from .._base.measures import Curves, Measure, Q, Quotients, Values
+from .._base.measures import (
+    Curves,
+    Edf,
+    Estimates,
+    Measure,
+    Q,
+    Quotients,
+    Standardised,
+    SuspendedEdf,
+    Values,
+)
 
-
-# The core simulates this many replicates side by side, if a block has as many.
-_BATCH = 32
 _LONGEST_BLOCK = 256
-_BLOCK_MICROSECONDS = 4_000
+# The core simulates this many replicates side by side, within the limits of `lanes/plan.rs`.
+# Those are repeated here only to estimate times.
+_BATCH = 32
+_MOST_FAILURES = 2048
+_MOST_EXITS = 128
+_MOST_ITEMS_IN_SINGLE = 500
+_SIDE_BY_SIDE = (Edf, SuspendedEdf, Estimates, Standardised, Q, Quotients)
 
 
 def worker_count(workers: int | None) -> int:
@@ -37,8 +51,15 @@ def threads_for(microseconds: float, workers: int | None) -> int:
 
 def block_length(microseconds: float) -> int:
     """How many replicates of this cost share a random stream."""
-    length = int(min(_LONGEST_BLOCK, _BLOCK_MICROSECONDS / microseconds))
-    return length - length % _BATCH if length >= _BATCH else max(1, length // 8)
+    return int(min(_LONGEST_BLOCK, max(1, 200 / microseconds)))
+
+
+def replicate_block_length(source: Source, measure: Measure) -> int:
+    """The same for one source, in whole batches where the core may simulate those."""
+    microseconds = replicate_cost(source, measure)
+    if _batch_rows(source, measure) is None:
+        return block_length(microseconds)
+    return _BATCH * max(1, block_length(microseconds / 20) // _BATCH)
 
 
 def cost(measure: Measure, rows: float, *, censored: bool = False) -> float:
@@ -59,6 +80,8 @@ def cost(measure: Measure, rows: float, *, censored: bool = False) -> float:
 
 
 def replicate_cost(source: Source, measure: Measure) -> float:
+    if rows := _batch_rows(source, measure):
+        return _cost_in_a_batch(source, measure, *rows)
     match source.censoring:
         case Classes(limits):
             return cost(measure, limits.size, censored=True) + 0.1 * limits.size
@@ -72,8 +95,43 @@ def replicate_cost(source: Source, measure: Measure) -> float:
                 cost(measure, 2, censored=True) if failures < source.size else 0
             )
         case Withdrawals(times):
-            origin, scale, spread = source.params
-            reach = (times[-1] - origin) / scale
-            z = math.log(max(reach, 1e-300)) / spread if source.logarithmic else reach
-            failed = core.tails(source.form, times[:1] * 0 + z)[0][0]
-            return cost(measure, source.size * failed) + cost(measure, times.size, censored=True)
+            failures = _expected_failures(source, source.censoring)
+            return cost(measure, failures) + cost(measure, times.size, censored=True)
+
+
+def _expected_failures(source: Source, withdrawals: Withdrawals) -> float:
+    origin, scale, spread = source.params
+    with np.errstate(over="ignore"):
+        reach = np.clip((withdrawals.times - origin) / scale, -1e300, 1e300)
+    z = np.log(np.maximum(reach, 1e-300)) / spread if source.logarithmic else reach
+    leaving = -np.diff(np.cumprod(1 - withdrawals.shares), prepend=1)
+    return source.size * max(0.0, 1 - float(leaving @ (1 - core.tails(source.form, z)[0])))
+
+
+def _batch_rows(source: Source, measure: Measure) -> tuple[float, int] | None:
+    """The rows of failures and of runouts, if replicates are simulated side by side."""
+    match source.censoring:
+        case StopAtCount(failed) | StopAtTime(_, failed):
+            failures, exits = float(failed), int(failed < source.size)
+        case Withdrawals(times) if not isinstance(measure, Quotients | Standardised):
+            failures, exits = _expected_failures(source, source.censoring), times.size
+        case _:
+            return None
+    fits = failures <= _MOST_FAILURES and exits <= _MOST_EXITS
+    return (failures, exits) if fits and isinstance(measure, _SIDE_BY_SIDE) else None
+
+
+def _cost_in_a_batch(source: Source, measure: Measure, failures: float, exits: int) -> float:
+    rows = failures + exits
+    if isinstance(measure, Quotients):
+        return 0.03 + rows * 0.004 * (measure.depth + 3)
+    if isinstance(measure, Q | Values):
+        return 0.03 + rows * 0.01
+    each = 0.005 + 0.002 * bool(source.rounding) + 0.002 * bool(exits)
+    if isinstance(source.censoring, Withdrawals):
+        each += 0.004 + 0.0002 * exits
+    if measure.model.has_free_threshold:
+        each += 0.3 if exits else 0.15
+    single = source.size <= _MOST_ITEMS_IN_SINGLE and not isinstance(measure, Standardised)
+    # Estimates are kept and partitioned in Python, which takes longer than making them.
+    return (0.3 if isinstance(measure, Estimates) else 0.03) + rows * each * (1 if single else 2)

@@ -1,8 +1,9 @@
 """The distribution of a statistic, known from a table row or from replicates."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -15,6 +16,9 @@ from .simulation import Simulation, Task, measured
 # Up to this many replicates are kept and sorted; more are counted in fine bins.
 _SORTED_REPLICATES = 4_000_000
 _PILOT_REPLICATES = 10_000
+# From this many replicates on, a short pilot finds where the wanted tail begins.
+_TAILED_REPLICATES = 200_000
+_TAIL_PILOT = 2048
 _BINS = 2**17
 _BIN_REACH = 16.0
 
@@ -128,13 +132,35 @@ class Replicates(NullDistribution):
         return (self.n_resamples - below + 1) / (self.n_resamples + 1)
 
     def quantile(self, p: Floats) -> Floats:
-        place = np.clip(p * (self.n_resamples + 1) - 1, 0, self.n_resamples - 1)
-        # Critical values lie in the upper tail, and sorting only that saves most of the time.
-        first = int(place.min())
-        self.values.partition(first)
-        tail = np.sort(self.values[first:])
-        low, high = (tail[np.asarray(f(place), dtype=np.intp) - first] for f in (np.floor, np.ceil))
-        return np.asarray(low + place % 1 * (high - low))
+        return _order_statistics(self.values, self.n_resamples, p)
+
+
+@dataclass(frozen=True)
+class UpperTail(NullDistribution):
+    """The largest replicates; the others were only counted. It gives high quantiles alone."""
+
+    values: Floats
+
+    def lower(self, x: Floats) -> Floats:
+        raise NotImplementedError("only the upper quantiles of this distribution were kept")
+
+    upper = lower
+
+    def quantile(self, p: Floats) -> Floats:
+        return _order_statistics(self.values, self.n_resamples, p)
+
+
+def _order_statistics(largest: Floats, count: int, p: Floats) -> Floats:
+    """The quantiles of `count` values, from the `largest` of them, which are reordered."""
+    place = np.clip(p * (count + 1) - 1, 0, count - 1)
+    first, missing = int(place.min()), count - largest.size
+    if first < missing:
+        raise ValueError("this quantile lies below the replicates that were kept")
+    # Critical values lie in the upper tail, and sorting only that saves most of the time.
+    largest.partition(first - missing)
+    tail = np.sort(largest[first - missing :])
+    low, high = (tail[np.asarray(f(place), dtype=np.intp) - first] for f in (np.floor, np.ceil))
+    return np.asarray(low + place % 1 * (high - low))
 
 
 def from_replicates(values: Floats, simulation: Simulation) -> Replicates:
@@ -145,9 +171,16 @@ def from_replicates(values: Floats, simulation: Simulation) -> Replicates:
 
 
 def simulate_nulls(
-    job: Task, columns: Sequence[int], count: int, simulation: Simulation
+    job: Task, columns: Sequence[int], count: int, simulation: Simulation, tail: float = 1.0
 ) -> list[NullDistribution]:
-    """The distribution of each column from one pass, in memory that does not grow with `count`."""
+    """The distribution of each column from one pass, in memory that does not grow with `count`.
+
+    With a `tail` below 1, the result need give only the quantiles within that upper tail.
+    """
+    if count >= _TAILED_REPLICATES and (
+        tails := _upper_tails(job, columns, count, simulation, tail)
+    ):
+        return tails
     if count <= _SORTED_REPLICATES:
         kept, filled = np.empty((len(columns), count)), 0
         for part in simulation.chunks(job, count, partial(_columns, list(columns))):
@@ -162,6 +195,34 @@ def simulate_nulls(
     return [
         _from_bins(*binned, simulation) for binned in zip(edges, np.asarray(counts), strict=True)
     ]
+
+
+def _upper_tails(
+    job: Task, columns: Sequence[int], count: int, simulation: Simulation, tail: float
+) -> list[NullDistribution] | None:
+    """Keeps what lies above a cut and counts the rest, unless the tail is too large for that."""
+    kept = _with_margin(tail, _TAIL_PILOT, 6)
+    if kept > 0.5 or kept * count > _SORTED_REPLICATES:
+        return None
+    pilots = simulate_nulls(job, columns, _TAIL_PILOT, replace(simulation, progress=False))
+    cuts = [float(pilot.quantile(np.array([1 - kept]))[0]) for pilot in pilots]
+    counts, parts = zip(*simulation.chunks(job, count, partial(_above, columns, cuts)), strict=True)
+    total, values = sum(counts), [np.concatenate(column) for column in zip(*parts, strict=True)]
+    # A quantile's standard error looks four errors beyond it.
+    if min(column.size for column in values) < total * _with_margin(tail, total, 4):
+        return None
+    made = (total, simulation.seed, simulation.generator)
+    return [UpperTail("simulation", *made, 0.0, column) for column in values]
+
+
+def _with_margin(share: float, count: int, errors: float) -> float:
+    return share + errors * (math.sqrt(share / count) + 2 / count)
+
+
+def _above(columns: Sequence[int], cuts: list[float], rows: Floats) -> tuple[int, list[Floats]]:
+    rows = measured(rows)
+    chosen = (rows[:, column] for column in columns)
+    return len(rows), [np.compress(x >= cut, x) for x, cut in zip(chosen, cuts, strict=True)]
 
 
 def _columns(columns: list[int], rows: Floats) -> Floats:

@@ -16,7 +16,7 @@ from .._base.core_inputs import Floats, Source
 from .._base.errors import InputError
 from .._base.measures import Measure, Values
 from .._base.progress import progress_bar
-from .cost import block_length, replicate_cost, threads_for, worker_count
+from .cost import cost, replicate_block_length, replicate_cost, threads_for, worker_count
 from .evaluation import measure_matrix
 
 GENERATORS = ("marsaglia-bray", "xoshiro")
@@ -113,11 +113,16 @@ class Job(NamedTuple):
 
     @property
     def cost(self) -> float:
-        return replicate_cost(self.source, self.measure)
+        after = cost(self.measure, self.source.size) if self.mapping else 0
+        return replicate_cost(self.source, self._drawn) + after
+
+    @property
+    def _drawn(self) -> Measure:
+        return Values(self.source.size) if self.mapping else self.measure
 
     @property
     def block_length(self) -> int:
-        return block_length(self.cost)
+        return replicate_block_length(self.source, self._drawn)
 
     @property
     def width(self) -> int:
@@ -128,9 +133,8 @@ class Job(NamedTuple):
         return core.measure_width(self.measure)
 
     def rows(self, blocks: Blocks, size: int, workers: int) -> Floats:
-        measure = Values(self.source.size) if self.mapping else self.measure
         threads = threads_for(self.cost * size, workers)
-        rows = core.simulate(self.source, measure, blocks, size, threads).reshape(size, -1)
+        rows = core.simulate(self.source, self._drawn, blocks, size, threads).reshape(size, -1)
         if self.mapping:
             return measure_matrix(self.measure, self.mapping(rows), workers)[0]
         return rows
@@ -226,19 +230,19 @@ def _cut(
     job: Task, count: int, workers: int, remote: bool, growing: bool
 ) -> Iterator[tuple[int, int, int]]:
     """Yields the first block, the block length and the number of replicates of each chunk."""
-    block, cost = job.block_length, job.cost
-    most = min(_CHUNK_MICROSECONDS * workers / cost, _CHUNK_NUMBERS / job.width)
+    block, each = job.block_length, job.cost
+    most = min(_CHUNK_MICROSECONDS * workers / each, _CHUNK_NUMBERS / job.width)
     if remote:
         most = min(most, count / 16)
     largest = max(workers, int(most / block))
-    opening = 16 if cost > _COSTLY_MICROSECONDS else min(max(64, _FIRST_MICROSECONDS / cost), 1024)
+    opening = 16 if each > _COSTLY_MICROSECONDS else min(max(64, _FIRST_MICROSECONDS / each), 1024)
     blocks = min(largest, max(workers, int(opening / block))) if growing else largest
     first = 0
     while first * block < count:
         yield first, block, min(blocks * block, count - first * block)
         first += blocks
         # Cheap replicates double, since a chunk's own overhead then matters more than overshooting.
-        grown = first if first * block * cost < _CHUNK_MICROSECONDS / 10 else first // 2
+        grown = first if first * block * each < _CHUNK_MICROSECONDS / 10 else first // 2
         blocks = min(largest, max(blocks, grown // workers * workers))
 
 

@@ -153,14 +153,13 @@ pub(crate) fn fill<S: Simd, T: Float>(
     columns: [&mut Vec<T>; 3],
     function: impl Fn(T::Wide<S>) -> [T::Wide<S>; 3],
 ) {
-    let [first, second, third] = columns;
-    let (first, second, third) = (resized(first, z), resized(second, z), resized(third, z));
-    for window in Window::all(simd, z.len()) {
-        let results = function(window.load(z));
-        window.store(results[0], first);
-        window.store(results[1], second);
-        window.store(results[2], third);
-    }
+    transform(
+        simd,
+        [z],
+        columns,
+        #[inline(always)]
+        |[z]| function(z),
+    );
 }
 
 /// Extreme-value variates are held to this, so that sums of their exponentials stay finite.
@@ -187,11 +186,10 @@ kernel! {
         let (zero, far) = (T::of(0.0), T::of(if T::SINGLE { 1e15 } else { 1e100 }));
         // Until the last pass, `cdf` holds the smaller tail and `log_sf` its logarithm.
         let scaled = map_into(simd, z, cdf, #[inline(always)] |z| gauss.scaled_tail(z.abs().min(far)));
-        let log_sf = resized(log_sf, z);
-        for window in Window::all(simd, z.len()) {
-            let x = window.load(z).abs().min(far);
-            window.store((x * x).mul_add(T::of(-0.5), ln(window.load(scaled))), log_sf);
-        }
+        transform(simd, [z, scaled], [log_sf], #[inline(always)] |[z, scaled]| {
+            let x = z.abs().min(far);
+            [(x * x).mul_add(T::of(-0.5), ln(scaled))]
+        });
         map_into(simd, log_sf, cdf, #[inline(always)] |log_small| exp(log_small));
         map_into(simd, cdf, log_cdf, #[inline(always)] |small| {
             ln_near_one(-small + T::of(1.0), -small)
@@ -233,25 +231,19 @@ kernel! {
         let (log_thick, log_thin) = if sign > 0.0 { (log_cdf, log_sf) } else { (log_sf, log_cdf) };
         let (factor, cap) = (T::of(sign), largest_exponent::<T>());
         let log_thin = map_into(simd, z, log_thin, #[inline(always)] |z| -exp((z * factor).min(cap)));
-        let log_thick = resized(log_thick, z);
         // Far out the thick tail is e^z, which underflows long before its logarithm does.
         let far = T::of(-40.0);
         if sign > 0.0 {
             let cdf = map_into(simd, log_thin, cdf, #[inline(always)] |log_thin| -exp_m1(log_thin));
-            for window in Window::all(simd, z.len()) {
-                let z = window.load(z);
-                window.store(z.simd_lt(far).select(z, ln(window.load(cdf))), log_thick);
-            }
+            transform(simd, [z, cdf], [log_thick], #[inline(always)] |[z, cdf]| {
+                [z.simd_lt(far).select(z, ln(cdf))]
+            });
         } else {
             // Here its logarithm is the cumulative hazard, whose small values must keep their digits.
-            let cdf = resized(cdf, z);
-            cdf.copy_from_slice(log_thin);
-            exp_in_place(cdf);
-            for window in Window::all(simd, z.len()) {
-                let (z, thick) = (-window.load(z), -exp_m1(window.load(log_thin)));
-                let log = ln_near_one(thick, -window.load(cdf));
-                window.store(z.simd_lt(far).select(z, log), log_thick);
-            }
+            transform(simd, [z, log_thin], [cdf, log_thick], #[inline(always)] |[z, log_thin]| {
+                let thin = exp(log_thin);
+                [thin, (-z).simd_lt(far).select(-z, ln_near_one(-exp_m1(log_thin), -thin))]
+            });
         }
     }
 }

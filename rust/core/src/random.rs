@@ -11,6 +11,8 @@ use crate::simd::*;
 const MULTIPLIERS: [i32; 3] = [65_539, 33_554_433, 362_436_069];
 /// How many draws are made from one state, by powers of the multipliers.
 const JUMP: usize = 128;
+/// Draws for the lanes come in multiples of this.
+const GROUP: usize = 8;
 const POWERS: [[i32; JUMP]; 3] = {
     let mut powers = [[0; JUMP]; 3];
     let mut cell = 0;
@@ -36,7 +38,8 @@ pub(crate) struct MarsagliaBray {
     l: i32,
     m: i32,
     k: i32,
-    table: [i32; 128],
+    /// Only the first half is used. The rest lets any byte index it without a check.
+    table: [i32; 256],
 }
 
 impl MarsagliaBray {
@@ -49,7 +52,7 @@ impl MarsagliaBray {
         for uniform in out.iter_mut() {
             l = l.wrapping_mul(MULTIPLIERS[0]);
             m = m.wrapping_mul(MULTIPLIERS[1]);
-            let entry = &mut self.table[(l.unsigned_abs() >> 24) as usize % 128];
+            let entry = &mut self.table[(l.unsigned_abs() >> 24) as usize];
             let word = entry.wrapping_add(l).wrapping_add(m);
             *uniform = f64::from_bits(HALF.wrapping_add_signed(word.into())) - OFFSET;
             k = k.wrapping_mul(MULTIPLIERS[2]);
@@ -63,7 +66,7 @@ kernel! {
     /// The same draws as [`MarsagliaBray::fill`], folded. The three multiplications jump ahead in
     /// vectors, which leaves only the table's swaps to be made one by one.
     fn jump_ahead<T>(_simd, state: &mut MarsagliaBray, out: &mut [T]) {
-        let (mut places, mut words, mut entries) = ([0; JUMP], [0; JUMP], [0; JUMP]);
+        let (mut places, mut words, mut entries) = ([0_u32; JUMP], [0; JUMP], [0; JUMP]);
         for out in out.chunks_mut(JUMP) {
             let MarsagliaBray { l, m, k, .. } = *state;
             let len = out.len().min(JUMP);
@@ -76,13 +79,23 @@ kernel! {
             state.l = l.wrapping_mul(POWERS[0][len - 1]);
             state.m = m.wrapping_mul(POWERS[1][len - 1]);
             state.k = entries[len - 1];
-            for draw in 0..len {
-                std::mem::swap(&mut entries[draw], &mut state.table[places[draw] as usize % 128]);
+            for group in 0..len / GROUP {
+                for draw in group * GROUP..(group + 1) * GROUP {
+                    let entry = &mut state.table[usize::from(places[draw] as u8)];
+                    std::mem::swap(&mut entries[draw], entry);
+                }
             }
             for draw in 0..len {
                 out[draw] = folded(entries[draw].wrapping_add(words[draw]));
             }
         }
+    }
+}
+
+kernel! {
+    fn minus_logs<T>(simd, folded: &mut [T]) {
+        let (zero, one) = (<T::Wide<S>>::splat(simd, T::of(0.0)), SimdBase::splat(simd, T::of(1.0)));
+        map(simd, folded, #[inline(always)] |t| -ln_near_one(t + t.simd_lt(zero).select(one, zero), t));
     }
 }
 
@@ -107,7 +120,7 @@ impl Stream {
             Generator::MarsagliaBray => {
                 let mut odd = || (seeder.next_u64() >> 32) as i32 | 1;
                 let (l, m, k) = (odd(), odd(), odd());
-                let table = std::array::from_fn(|_| odd());
+                let table = std::array::from_fn(|place| if place < 128 { odd() } else { 0 });
                 Stream::MarsagliaBray(Box::new(MarsagliaBray { l, m, k, table }))
             }
         }
@@ -126,10 +139,17 @@ impl Stream {
     /// Fills `out` with uniform numbers u, less 1 where they exceed one half. So even in single
     /// precision the distance to the nearer end keeps its digits, and is never zero.
     pub fn fill_folded<T: Float>(&mut self, out: &mut [T]) {
+        assert!(out.len().is_multiple_of(GROUP));
         match self {
             Stream::MarsagliaBray(state) => jump_ahead(state, out),
             Stream::Xoshiro(state) => out.fill_with(|| folded((state.next_u64() >> 32) as i32 | 1)),
         }
+    }
+
+    /// Fills `out` with -ln u for the same numbers.
+    pub fn fill_exponential<T: Float>(&mut self, out: &mut [T]) {
+        self.fill_folded(out);
+        minus_logs(out);
     }
 
     pub fn uniform(&mut self) -> f64 {
@@ -179,7 +199,7 @@ mod tests {
         let wrap = |x: i64| (x + (1 << 31)).rem_euclid(1 << 32) - (1 << 31);
         let mut table: Vec<i64> = (0..128).map(|i| wrap(i * 987_654_322 + 1)).collect();
         let (mut l, mut m, mut k) = (12_345_i64, -6_789_i64, 1_013_i64);
-        let start = std::array::from_fn(|i| table[i] as i32);
+        let start = std::array::from_fn(|i| table[i % 128] as i32);
         let mut state = MarsagliaBray { l: l as i32, m: m as i32, k: k as i32, table: start };
         let mut drawn = [0.0; 5000];
         drawn.chunks_mut(37).for_each(|part| state.fill(part));
@@ -194,11 +214,17 @@ mod tests {
     #[test]
     fn jumping_ahead_leaves_the_stream_unchanged() {
         let [mut serial, mut jumping] = [0; 2].map(|_| Stream::new(Generator::MarsagliaBray, 5, 9));
-        for len in [1, 127, 128, 129, 960, 33] {
+        for len in [16, 112, 128, 144, 960, 32] {
             let (mut wanted, mut found) = (vec![0.0; len], vec![0.0; len]);
             serial.fill(&mut wanted);
             jumping.fill_folded::<f64>(&mut found);
             assert!(wanted.iter().zip(found).all(|(&u, t)| t == if u < 0.5 { u } else { u - 1.0 }));
+            let mut single = vec![0.0_f32; len];
+            serial.fill(&mut wanted);
+            jumping.fill_exponential(&mut single);
+            assert!(
+                wanted.iter().zip(single).all(|(u, e)| (e.double() / u.ln() + 1.0).abs() < 5e-7)
+            );
         }
     }
 

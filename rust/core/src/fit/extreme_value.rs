@@ -116,11 +116,11 @@ fn cumulants<S: Simd, T: Float, V: SimdFloat<S, Element = T>>([m1, m2, m3, m4]: 
 #[inline(always)]
 pub(crate) fn add_weighted_powers<S: Simd, V: SimdFloat<S>>(sums: &mut [V; 5], u: V, weight: V) {
     let square = u * u;
-    let (first, second) = (weight * u, weight * square);
+    let second = weight * square;
     sums[0] += weight;
-    sums[1] += first;
+    sums[1] = weight.mul_add(u, sums[1]);
     sums[2] += second;
-    sums[3] = first.mul_add(square, sums[3]);
+    sums[3] = second.mul_add(u, sums[3]);
     sums[4] = second.mul_add(square, sums[4]);
 }
 

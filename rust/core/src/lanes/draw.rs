@@ -101,7 +101,7 @@ impl<'a, T: Float> Draws<'a, T> {
         if let Censoring::Mixed(_) = self.source.censoring {
             self.with_withdrawals(stream);
         } else {
-            exponentials(stream, &mut self.hazards);
+            stream.fill_exponential(self.hazards.as_flattened_mut());
             sum_spacings(&mut self.hazards, &self.spacings);
         }
         if let Censoring::Time { .. } = self.source.censoring {
@@ -126,7 +126,7 @@ impl<'a, T: Float> Draws<'a, T> {
         loop {
             let drawn = self.waits.len();
             self.waits.resize(drawn + self.rows, every(0.0));
-            exponentials(stream, &mut self.waits[drawn..]);
+            stream.fill_exponential(self.waits[drawn..].as_flattened_mut());
             runouts.counts.clear();
             runouts.counts.resize(self.exits.len(), every(0.0));
             let out = [&mut self.hazards, &mut failures.counts, &mut runouts.counts];
@@ -137,21 +137,6 @@ impl<'a, T: Float> Draws<'a, T> {
         runouts.counts.drain(..self.early_exits);
         failures.recount();
         runouts.recount();
-    }
-}
-
-/// Fills a table with standard exponential numbers.
-pub(crate) fn exponentials<T: Float>(stream: &mut Stream, table: &mut [PerLane<T>]) {
-    stream.fill_folded(table.as_flattened_mut());
-    minus_log_uniforms(table.as_flattened_mut());
-}
-
-kernel! {
-    fn minus_log_uniforms<T>(simd, folded: &mut [T]) {
-        map(simd, folded, #[inline(always)] |t| {
-            let high = t.simd_lt(T::of(0.0));
-            -ln_near_one(high.select(t + T::of(1.0), t), t)
-        });
     }
 }
 

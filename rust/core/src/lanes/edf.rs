@@ -1,8 +1,10 @@
 //! D, W², A² and χ² of a batch about its fitted lines.
 
+use super::fit::Fitter;
+use super::products::Products;
 use super::table::*;
 use crate::Form;
-use crate::form::Tails;
+use crate::form::{Shortcut, Tails};
 use crate::simd::*;
 use crate::statistics::from_order_terms;
 
@@ -10,6 +12,7 @@ use crate::statistics::from_order_terms;
 pub(crate) struct Edf<T> {
     z: Table<T>,
     tails: Tails<T>,
+    products: Products<T>,
 }
 
 impl<T: Float> Edf<T> {
@@ -31,10 +34,21 @@ impl<T: Float> Edf<T> {
 
     /// Starts each of the `rows` with D, W² and A² of a sample that is complete, or was stopped
     /// at its one row of runouts.
-    pub fn statistics(&mut self, form: Form, batch: &Batch<T>, lines: &Lines<T>, rows: &mut [f64]) {
-        self.standardised(form, batch, lines, true);
+    pub fn statistics(
+        &mut self,
+        form: Form,
+        batch: &Batch<T>,
+        fitter: &Fitter<T>,
+        rows: &mut [f64],
+    ) {
         let (sizes, failures) = (batch.size(), batch.failures.values.len());
-        let [widest, squares, logs] = order_terms(&self.tails, &batch.failures.counts, &sizes);
+        let by_products =
+            batch.is_complete() && form.shortcut() == Some(Shortcut::ShapeEquation(1.0));
+        let totals = by_products.then(|| self.products.order_terms(&batch.failures.values, fitter));
+        let [widest, squares, logs] = totals.flatten().unwrap_or_else(|| {
+            self.standardised(form, batch, &fitter.lines, true);
+            order_terms(&self.tails, &batch.failures.counts, &sizes)
+        });
         let (size, width) = (sizes[0].double(), rows.len() / WIDTH);
         let (step, reached) = (1.0 / size, failures as f64 / size);
         for (lane, row) in rows.chunks_exact_mut(width).enumerate() {
@@ -54,9 +68,16 @@ impl<T: Float> Edf<T> {
         }
     }
 
-    /// Ends each of the `rows` with χ² in classes of equal probability, after [`Edf::statistics`].
-    pub fn chi_square(&self, classes: usize, rows: &mut [f64]) {
-        let (cdf, width) = (as_table(&self.tails.cdf), rows.len() / WIDTH);
+    /// Ends each of the `rows` with χ² in classes of equal probability.
+    pub fn chi_square(
+        &mut self,
+        form: Form,
+        batch: &Batch<T>,
+        lines: &Lines<T>,
+        classes: usize,
+        rows: &mut [f64],
+    ) {
+        let (cdf, width) = (self.standardised(form, batch, lines, true), rows.len() / WIDTH);
         let (squares, size) = (squared_counts(cdf, classes), cdf.len() as f64);
         for (row, squares) in rows.chunks_exact_mut(width).zip(squares) {
             // Whole numbers until the last step, so that equal tables give equal statistics.

@@ -6,17 +6,18 @@
 
 mod draw;
 mod edf;
+mod evaluator;
 mod fit;
-mod gauge;
 mod grid;
 mod plan;
+mod products;
 mod reading;
 mod table;
 #[cfg(test)]
 mod tests;
 
 use draw::Draws;
-use gauge::{Gauge, Pending};
+use evaluator::{BatchEvaluator, Pending};
 pub(crate) use plan::Plan;
 pub(crate) use table::WIDTH;
 use table::{Batch, EVERY_LANE, members};
@@ -31,8 +32,8 @@ use crate::{Observations, Runtime};
 pub(crate) struct Worker<'a, T> {
     plan: &'a Plan<'a>,
     draws: Draws<'a, T>,
-    gauge: Gauge<T>,
-    evaluator: Evaluator<'a>,
+    evaluator: BatchEvaluator<T>,
+    one_sample: Evaluator<'a>,
     unbounded: Unbounded,
 }
 
@@ -45,7 +46,7 @@ struct Unbounded {
     places: Vec<usize>,
     batch: Batch<f64>,
     spacings: Batch<f64>,
-    gauge: Gauge<f64>,
+    evaluator: BatchEvaluator<f64>,
 }
 
 impl<'a, T: Float> Worker<'a, T> {
@@ -53,8 +54,8 @@ impl<'a, T: Float> Worker<'a, T> {
         Worker {
             plan,
             draws: Draws::new(plan.source, &plan.reading, &plan.exits, plan.failures),
-            gauge: Gauge::default(),
-            evaluator: Evaluator::new(plan.measure, runtime),
+            evaluator: BatchEvaluator::default(),
+            one_sample: Evaluator::new(plan.measure, runtime),
             unbounded: Unbounded::default(),
         }
     }
@@ -67,9 +68,10 @@ impl<'a, T: Float> Worker<'a, T> {
             let outside = self.draws.next(stream);
             let hazards = self.plan.starts_at_hazards().then_some(&self.draws.hazards[..]);
             let Pending { alone, unbounded } =
-                self.gauge.measure(self.plan, &self.draws.batch, hazards);
+                self.evaluator.measure(self.plan, &self.draws.batch, hazards);
             let used = WIDTH.min(replicates - first);
-            out[first * width..][..used * width].copy_from_slice(&self.gauge.rows[..used * width]);
+            out[first * width..][..used * width]
+                .copy_from_slice(&self.evaluator.rows[..used * width]);
             for lane in members((outside | alone | unbounded) & EVERY_LANE >> (WIDTH - used)) {
                 let row = &mut out[(first + lane) * width..][..width];
                 if outside >> lane & 1 == 1 {
@@ -94,21 +96,21 @@ impl<'a, T: Float> Worker<'a, T> {
     fn measure_alone(&mut self, mut sample: Observations, row: &mut [f64]) {
         self.plan.reading.axis.to_values(&mut sample.failures.values);
         self.plan.reading.axis.to_values(&mut sample.runouts.values);
-        if self.evaluator.evaluate(&sample, row).is_err() {
+        if self.one_sample.evaluate(&sample, row).is_err() {
             row.fill(f64::NAN);
         }
     }
 
     fn measure_unbounded(&mut self, out: &mut [f64]) {
-        let Unbounded { samples, places, batch, spacings, gauge } = &mut self.unbounded;
+        let Unbounded { samples, places, batch, spacings, evaluator } = &mut self.unbounded;
         let (samples, places) = (std::mem::take(samples), std::mem::take(places));
         batch.gather(&samples);
         spacings.gather(&Vec::from_iter(samples.iter().map(closed_spacings)));
-        let alone = gauge.measure_by_spacings(self.plan, batch, spacings);
+        let alone = evaluator.measure_by_spacings(self.plan, batch, spacings);
         let width = self.plan.measure.width();
         for (lane, (sample, place)) in samples.into_iter().zip(places).enumerate() {
             let row = &mut out[place * width..][..width];
-            row.copy_from_slice(&self.unbounded.gauge.rows[lane * width..][..width]);
+            row.copy_from_slice(&self.unbounded.evaluator.rows[lane * width..][..width]);
             if alone >> lane & 1 == 1 {
                 self.measure_alone(sample, row);
             }

@@ -49,43 +49,46 @@ pub(crate) fn as_table<T>(values: &[T]) -> &[PerLane<T>] {
 }
 
 /// The lanes that share a register.
+pub(crate) type Column<S, T> = LaneGroup<S, Native<S, T>>;
+/// Sixty-four bytes of lanes. Their registers take turns, which keeps a long chain of operations
+/// from stalling, but costs more code; so it is for the passes that take most of the time.
+pub(crate) type WideColumn<S, T> = LaneGroup<S, <T as Float>::Wide<S>>;
+
 #[derive(Clone, Copy)]
-pub(crate) struct Column<S, T> {
+pub(crate) struct LaneGroup<S, V> {
     simd: S,
     start: usize,
-    precision: PhantomData<T>,
+    vector: PhantomData<V>,
 }
 
-impl<S: Simd, T: Float> Column<S, T> {
-    const LEN: usize = <Native<S, T>>::LEN;
-
+impl<S: Simd, T: Float, V: SimdFloat<S, Element = T>> LaneGroup<S, V> {
     #[inline(always)]
     pub fn all(simd: S) -> impl Iterator<Item = Self> {
-        (0..WIDTH / Self::LEN).map(
+        (0..WIDTH / V::LEN).map(
             #[inline(always)]
-            move |index| Column { simd, start: index * Self::LEN, precision: PhantomData },
+            move |index| LaneGroup { simd, start: index * V::LEN, vector: PhantomData },
         )
     }
 
     #[inline(always)]
-    pub fn splat(self, value: f64) -> Native<S, T> {
-        SimdBase::splat(self.simd, T::of(value))
+    pub fn splat(self, value: f64) -> V {
+        V::splat(self.simd, T::of(value))
     }
 
     #[inline(always)]
-    pub fn load(self, row: &PerLane<T>) -> Native<S, T> {
-        SimdBase::from_slice(self.simd, &row[self.start..self.start + Self::LEN])
+    pub fn load(self, row: &PerLane<T>) -> V {
+        V::from_slice(self.simd, &row[self.start..self.start + V::LEN])
     }
 
     #[inline(always)]
-    pub fn store(self, lanes: Native<S, T>, row: &mut PerLane<T>) {
-        lanes.store_slice(&mut row[self.start..self.start + Self::LEN]);
+    pub fn store(self, lanes: V, row: &mut PerLane<T>) {
+        lanes.store_slice(&mut row[self.start..self.start + V::LEN]);
     }
 
     /// Stores only the lanes that are in `set`.
     #[inline(always)]
-    pub fn update(self, set: LaneSet, lanes: Native<S, T>, row: &mut PerLane<T>) {
-        let mask = <Mask<S, T>>::from_bitmask(self.simd, u64::from(self.part(set)));
+    pub fn update(self, set: LaneSet, lanes: V, row: &mut PerLane<T>) {
+        let mask = V::Mask::from_bitmask(self.simd, u64::from(self.part(set)));
         self.store(mask.select(lanes, self.load(row)), row);
     }
 
@@ -95,17 +98,15 @@ impl<S: Simd, T: Float> Column<S, T> {
     }
 
     #[inline(always)]
-    pub fn set_of(self, mask: Mask<S, T>) -> LaneSet {
+    pub fn set_of(self, mask: V::Mask) -> LaneSet {
         (mask.to_bitmask() as LaneSet) << self.start
     }
 
     #[inline(always)]
     fn part(self, set: LaneSet) -> LaneSet {
-        set >> self.start & ((1 << Self::LEN) - 1)
+        set >> self.start & ((1 << V::LEN) - 1)
     }
 }
-
-type Mask<S, T> = <Native<S, T> as SimdBase<S>>::Mask;
 
 /// Values that ascend in each lane, and how often each occurs there. A lane that has fewer rows
 /// than another repeats its last value with a count of zero.

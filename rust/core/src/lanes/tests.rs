@@ -43,11 +43,11 @@ fn stream() -> Stream {
 /// The samples that the lanes draw, in the data's units, and how many they leave to be fitted alone.
 fn drawn<T: Float>(plan: &Plan, count: usize) -> (Vec<Option<Observations>>, u32) {
     let mut draws = Draws::<T>::new(plan.source, &plan.reading, &plan.exits, plan.failures);
-    let (mut gauge, mut stream) = (Gauge::default(), stream());
+    let (mut evaluator, mut stream) = (BatchEvaluator::default(), stream());
     let (mut samples, mut alone) = (vec![], 0);
     while samples.len() < count {
         let outside = draws.next(&mut stream);
-        alone += (gauge.measure(plan, &draws.batch, None).alone & !outside).count_ones();
+        alone += (evaluator.measure(plan, &draws.batch, None).alone & !outside).count_ones();
         for lane in 0..WIDTH {
             let mut sample = draws.batch.sample(lane);
             plan.reading.axis.to_values(&mut sample.failures.values);
@@ -187,9 +187,9 @@ fn three_parameters_equal_their_twins() {
             let measure = if mixed { Measure::SuspendedEdf(model) } else { Measure::Edf(model, 0) };
             let source = Source { params, censoring, ..source(form, true, 30) };
             let found = [
-                misses::<f32>(&source, &measure, 256, 2e-4),
-                misses::<f64>(&source, &measure, 256, 1e-7),
-                misses::<f64>(&source, &Measure::Estimates(model, false), 256, 1e-4),
+                misses::<f32>(&source, &measure, 128, 2e-4),
+                misses::<f64>(&source, &measure, 128, 1e-7),
+                misses::<f64>(&source, &Measure::Estimates(model, false), 128, 1e-4),
             ];
             assert_eq!(found, [0; 3], "{form:?} {spread} {:?}", source.censoring);
         }

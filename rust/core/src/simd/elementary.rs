@@ -94,9 +94,10 @@ where
     }
 }
 
-/// Splits e^x into 2^k (1 + p) and returns (2^k, p). `x` is held to the range of normal numbers.
+/// Splits e^x into 2^k (1 + r + q·r²) and returns [2^k, r, q]. `x` is held to the range of normal
+/// numbers.
 #[inline(always)]
-fn exp_parts<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(x: V) -> (V, V) {
+fn exp_parts<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(x: V) -> [V; 3] {
     // Adding this leaves the biased exponent in the low bits.
     let shifter = T::of(const { (3u64 << (T::MANTISSA_BITS - 1)) as f64 + T::EXPONENT_BIAS });
     let (head, tail) = const { split_ln_2(if T::SINGLE { 38 } else { 32 }) };
@@ -105,25 +106,27 @@ fn exp_parts<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(x: V) -> (V, V) {
     let k = shifted - shifter;
     let r = k.mul_add(T::of(-tail), k.mul_add(T::of(-head), x));
     let power = (shifted.bitcast::<V::Bits>() << T::MANTISSA_BITS).bitcast();
-    (power, polynomial(r, &EXP_TERMS).mul_add(r * r, r))
+    [power, r, polynomial(r, &EXP_TERMS)]
 }
 
 #[inline(always)]
 pub(crate) fn exp<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(x: V) -> V {
-    let (power, excess) = exp_parts(x);
-    power.mul_add(excess, power)
+    let [power, r, q] = exp_parts(x);
+    power.mul_add(q.mul_add(r * r, r), power)
 }
 
 #[inline(always)]
 pub(crate) fn exp_m1<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(x: V) -> V {
-    let (power, excess) = exp_parts(x);
-    power.mul_add(excess, power - T::of(1.0))
+    let [power, r, q] = exp_parts(x);
+    power.mul_add(q.mul_add(r * r, r), power - T::of(1.0))
 }
 
 /// e^x - 1 - x, with all its digits where `x` is small.
 #[inline(always)]
 pub(crate) fn exp_remainder<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(x: V) -> V {
-    x.abs().simd_lt(T::of(0.35)).select(polynomial(x, &EXP_TERMS) * (x * x), exp_m1(x) - x)
+    let [power, r, q] = exp_parts(x);
+    // Where x is small, the power is 1 and r is x, so that the second term is exactly zero.
+    (power * q).mul_add(r * r, power.mul_add(r, power - T::of(1.0) - x))
 }
 
 /// Splits `x` into 2^k (1 + f), with 1 + f in [√½, √2), and returns (k, f).
@@ -147,7 +150,7 @@ fn bits_of<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(simd: S, value: f64)
 fn ln_of_parts<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(k: V, f: V) -> V {
     let s = f / (f + T::of(2.0));
     let square = s * s;
-    k.mul_add(T::of(LN_2), polynomial(square, &LN_TERMS).mul_add(square * s, s + s))
+    polynomial(square, &LN_TERMS).mul_add(square, T::of(2.0)).mul_add(s, k * T::of(LN_2))
 }
 
 /// ln x. Anything below the least normal number counts as that number.

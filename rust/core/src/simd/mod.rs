@@ -6,6 +6,7 @@
 mod elementary;
 mod float;
 mod level;
+mod passes;
 
 use std::marker::PhantomData;
 
@@ -16,6 +17,7 @@ pub(crate) use fearless_simd::prelude::*;
 pub(crate) use float::{Float, Native};
 pub use level::instruction_set;
 pub(crate) use level::level;
+pub(crate) use passes::{map, map_into, transform};
 
 pub(crate) const LANES: usize = 8;
 pub(crate) type Lanes<S> = f64x8<S>;
@@ -76,7 +78,7 @@ impl<S: Simd, T: Float> Window<S, T> {
         if self.len >= Self::LEN {
             SimdBase::from_slice(self.simd, &values[self.start..self.start + Self::LEN])
         } else {
-            SimdBase::from_slice(self.simd, &padded(&values[..self.len])[..Self::LEN])
+            SimdBase::from_fn(self.simd, |i| values[i.min(self.len - 1)])
         }
     }
 
@@ -88,12 +90,6 @@ impl<S: Simd, T: Float> Window<S, T> {
             values[..self.len].copy_from_slice(&lanes.to_array().as_ref()[..self.len]);
         }
     }
-}
-
-/// A short slice with its last value repeated. One copy of this serves every kernel.
-#[inline(never)]
-fn padded<T: Float>(values: &[T]) -> [T; 16] {
-    std::array::from_fn(|i| values[i.min(values.len() - 1)])
 }
 
 impl<S: Simd> Window<S> {
@@ -120,54 +116,6 @@ impl<S: Simd> Window<S> {
     pub(crate) fn weigh(self, lanes: Lanes<S>, counts: &[f64]) -> Lanes<S> {
         self.once(if counts.is_empty() { lanes } else { lanes * self.load(counts) })
     }
-}
-
-/// Replaces every value by `function` of it.
-#[inline(always)]
-pub(crate) fn map<S: Simd, T: Float>(
-    simd: S,
-    values: &mut [T],
-    function: impl Fn(T::Wide<S>) -> T::Wide<S>,
-) {
-    let len = values.len();
-    if len == 0 {
-        return;
-    }
-    // Read before the overlapping window overwrites part of it.
-    let last = Window::new(simd, len, len).load(values);
-    for window in Window::all(simd, len) {
-        let lanes = if window.overlap > 0 { last } else { window.load(values) };
-        window.store(function(lanes), values);
-    }
-}
-
-/// Sets `out` to `function` of the values, and returns it as by [`resized`].
-#[inline(always)]
-pub(crate) fn map_into<'a, S: Simd, T: Float>(
-    simd: S,
-    values: &[T],
-    out: &'a mut Vec<T>,
-    function: impl Fn(T::Wide<S>) -> T::Wide<S>,
-) -> &'a mut [T] {
-    let out = resized(out, values);
-    for window in Window::all(simd, values.len()) {
-        window.store(function(window.load(values)), out);
-    }
-    out
-}
-
-/// `out` with the length of `like`, as a slice, so that a loop need not read its length again.
-#[inline(always)]
-pub(crate) fn resized<'a, T: Float>(out: &'a mut Vec<T>, like: &[T]) -> &'a mut [T] {
-    if out.len() != like.len() {
-        resize(out, like.len());
-    }
-    &mut out[..like.len()]
-}
-
-#[inline(never)]
-fn resize<T: Float>(out: &mut Vec<T>, len: usize) {
-    out.resize(len, T::default());
 }
 
 kernel! {

@@ -11,6 +11,7 @@ mod threshold;
 
 use likelihood::Likelihood;
 use regression::Regression;
+pub(crate) use shape::Weights;
 pub(crate) use threshold::Profile;
 
 use super::table::*;
@@ -37,6 +38,8 @@ pub(crate) struct Estimator {
 #[derive(Default)]
 pub(crate) struct Fitter<T> {
     pub lines: Lines<T>,
+    /// Empty unless the lines come from the extreme values' equation.
+    pub weights: Weights<T>,
     likelihood: Likelihood<T>,
     regression: Regression<T>,
     summary: Rows<T>,
@@ -90,7 +93,7 @@ impl<T: Float> Fitter<T> {
         hazards: Option<&[PerLane<T>]>,
         open: LaneSet,
     ) -> LaneSet {
-        let Fitter { lines, likelihood, summary, .. } = self;
+        let Fitter { lines, weights, likelihood, summary, .. } = self;
         let (known, exact) = (estimator.known, batch.classes.values.is_empty());
         match estimator.form.shortcut().filter(|_| exact) {
             Some(Shortcut::Moments) if batch.is_complete() && known.is_nothing() => {
@@ -104,7 +107,7 @@ impl<T: Float> Fitter<T> {
             Some(Shortcut::ShapeEquation(sign))
                 if known.centre.is_none() && (sign > 0.0 || batch.is_complete()) =>
             {
-                shape::solve(estimator, sign, batch, hazards, lines, open)
+                shape::solve(estimator, sign, batch, hazards, (lines, weights), open)
             }
             _ => likelihood.maximise(estimator, &batch.failures, batch, lines, open),
         }

@@ -7,7 +7,10 @@ use crate::fit::{NEAREST, REMOTE, Route};
 
 const GOLDEN: f64 = 0.618_033_988_749_894_9;
 const DIP_ROUNDS: u32 = 8;
+/// A convex dip falls at most this many times as far as its sides rise, given the scan's steps.
+const DIP_REACH: f64 = LONG_STEP / SHORT_STEP;
 const ROOT_ROUNDS: u32 = 20;
+const NEAR_END: f64 = 0.1;
 const LONG_STEP: f64 = 2.3;
 const SHORT_STEP: f64 = 0.9;
 
@@ -88,6 +91,11 @@ impl Search {
         if let Stage::Done(outcome) = self.stage { Some(outcome) } else { None }
     }
 
+    /// Whether the next slope serves to find a maximum's neighbourhood, and not yet its place.
+    pub fn is_exploring(&self) -> bool {
+        matches!(self.stage, Stage::Scan | Stage::Walk)
+    }
+
     /// Takes the slope at `depth`, or NaN if there is none. A profile is `past_hope` once it can
     /// only rise.
     pub fn take(&mut self, slope: f64, past_hope: bool) {
@@ -98,13 +106,15 @@ impl Search {
             Stage::Dip { start, end, best, round } => self.dip(point, (start, end), best, round),
             Stage::Walk => self.walk(point),
             Stage::Root { mut kept, latest, round } => {
-                if (slope > 0.0) == (latest.1 > 0.0) {
+                // The scan's slopes are rough, so the root can lie just outside their bracket.
+                let by_secant = (point.0 - kept.0).abs() < NEAR_END || kept.1 * latest.1 > 0.0;
+                if (slope > 0.0) == (latest.1 > 0.0) && !by_secant {
                     let shrink = 1.0 - slope / latest.1;
                     kept.1 *= if shrink > 0.0 { shrink } else { 0.5 };
                 } else {
                     kept = latest;
                 }
-                self.root([kept, point], round + 1)
+                self.root([kept, point], point.0 - latest.0, round + 1)
             }
             Stage::Last(route) => Stage::Done(Outcome::Found(route)),
             done @ Stage::Done(_) => done,
@@ -118,7 +128,10 @@ impl Search {
         self.hopeless += u32::from(past_hope);
         // A maximum and a minimum can hide between two steps, where the slope dips.
         let side = middle.1.signum();
-        if side * middle.1 < side * before.1 && side * middle.1 < side * after.1 {
+        let rises = [side * (before.1 - middle.1), side * (after.1 - middle.1)];
+        if rises.iter().all(|&rise| rise > 0.0)
+            && side * middle.1 < DIP_REACH * rises[0].max(rises[1])
+        {
             self.depth = after.0 + GOLDEN * (before.0 - after.0);
             return Stage::Dip { start: before.0, end: after.0, best: None, round: 0 };
         }
@@ -159,7 +172,7 @@ impl Search {
         }
         self.depth = REMOTE.ln();
         match self.bracket {
-            Some(pair) => self.root(pair, 0),
+            Some(pair) => self.root(pair, f64::INFINITY, 0),
             None if self.rises_at_first => Stage::Done(Outcome::Unbounded),
             None => Stage::Last(Route::RemoteThreshold),
         }
@@ -168,18 +181,25 @@ impl Search {
     fn walk(&mut self, point: Point) -> Stage {
         let before = std::mem::replace(&mut self.recent[2], point);
         if before.1 * point.1 <= 0.0 {
-            return self.root([before, point], 0);
+            return self.root([before, point], f64::INFINITY, 0);
         }
         self.depth -= (1.5 * SHORT_STEP).copysign(point.1);
-        let within = (self.gap + NEAREST.ln()..REMOTE.ln()).contains(&self.depth);
-        if within { Stage::Walk } else { Stage::Done(Outcome::Unsettled) }
+        if self.is_within_reach() { Stage::Walk } else { Stage::Done(Outcome::Unsettled) }
     }
 
-    fn root(&mut self, [kept, latest]: [Point; 2], round: u32) -> Stage {
-        self.depth = latest.0 - latest.1 * (latest.0 - kept.0) / (latest.1 - kept.1);
-        if round > 1 && (self.depth - latest.0).abs() <= self.tolerance {
+    fn is_within_reach(&self) -> bool {
+        (self.gap + NEAREST.ln()..=REMOTE.ln()).contains(&self.depth)
+    }
+
+    /// One short step proves little, so the last must follow a `moved` that was short too.
+    fn root(&mut self, [kept, latest]: [Point; 2], moved: f64, round: u32) -> Stage {
+        let part = latest.1 / (latest.1 - kept.1);
+        // The first point keeps clear of the rough ends, so that the next has a sound neighbour.
+        let part = if round == 0 { part.clamp(0.1, 0.9) } else { part };
+        self.depth = latest.0 - part * (latest.0 - kept.0);
+        if (self.depth - latest.0).abs().max(0.1 * moved * moved) <= self.tolerance {
             Stage::Last(self.route)
-        } else if round < ROOT_ROUNDS && self.depth.is_finite() {
+        } else if round < ROOT_ROUNDS && self.is_within_reach() {
             Stage::Root { kept, latest, round }
         } else {
             self.depth = 0.0;

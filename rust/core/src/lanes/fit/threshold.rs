@@ -10,6 +10,9 @@ use crate::lanes::reading::{self, Axis};
 use crate::lanes::table::*;
 use crate::simd::*;
 
+/// How much more error a line may have while little but the sign of its slope matters.
+const ROUGHER: f64 = 30.0;
+
 #[derive(Default)]
 pub(crate) struct Profile<T> {
     /// The batch on the papers of the last thresholds.
@@ -44,7 +47,10 @@ impl<T: Float> Profile<T> {
             self.distance = per_lane(|lane| range[lane] * ratio[lane]);
             self.plot(batch);
             self.predict(estimator, &mut fitter.lines);
-            let unsettled = fitter.maximise(estimator, &self.plotted, None, open);
+            let exploring = members(open).all(|lane| self.searches[lane].is_exploring());
+            let tolerance = estimator.tolerance * if exploring { ROUGHER } else { 1.0 };
+            let unsettled =
+                fitter.maximise(&Estimator { tolerance, ..*estimator }, &self.plotted, None, open);
             let slopes = self.slopes(fitter, estimator);
             for lane in members(open) {
                 // Scaled to stay of order n at both ends.
@@ -133,7 +139,7 @@ impl<T: Float> Profile<T> {
         for (rows, kind) in parts.into_iter().filter(|part| !part.0.values.is_empty()) {
             let pulls = fitter.likelihood.pulls(estimator.form, rows, kind, &fitter.lines);
             let jacobian = f64::from(kind == Kind::Failures);
-            add_slopes(&rows.values, pulls, &fitter.lines.spread, jacobian, &mut slopes);
+            add_slopes(&rows.values, pulls, &fitter.lines, jacobian, &mut slopes);
         }
         slopes
     }
@@ -153,19 +159,24 @@ kernel! {
 }
 
 kernel! {
-    /// `jacobian` is 1 for failures, whose density also has the factor 1 / (x - threshold). Two
-    /// large sums cancel at the best line, and are left out to keep a remote slope's digits.
+    /// `jacobian` is 1 for failures, whose density also has the factor 1 / (x - threshold).
+    ///
+    /// Each pull is weighted by e^-y. At the best line the weights 1 and y add up to known sums,
+    /// so for a remote threshold they are taken out, which keeps the slope's digits.
     fn add_slopes<T>(
-        simd, y: &[PerLane<T>], pulls: [&[PerLane<T>]; 2], spread: &PerLane<T>, jacobian: f64,
+        simd, y: &[PerLane<T>], pulls: [&[PerLane<T>]; 2], lines: &Lines<T>, jacobian: f64,
         slopes: &mut PerLane<T>,
     ) {
         for column in Column::<S, T>::all(simd) {
-            let (rate, mut sum) = (column.load(spread).recip(), column.load(slopes));
+            let (rate, mut sum) = (column.load(&lines.spread).recip(), column.load(slopes));
+            let is_near = column.load(&lines.centre).simd_gt(T::of(1.0));
+            let near = is_near.select(column.splat(1.0), column.splat(0.0));
             for (y, (pull, count)) in y.iter().zip(pulls[0].iter().zip(pulls[1])) {
-                let (y, count) = (column.load(y), column.load(count));
+                let y = column.load(y);
                 let bend = exp_remainder(-y);
-                let pulled = column.load(pull) * count * rate;
-                sum += pulled.mul_add(bend, (bend - y) * count * T::of(jacobian));
+                let (weight, own) = (near.mul_add(-y, near + bend), near + bend - y);
+                let term = (column.load(pull) * rate).mul_add(weight, own * T::of(jacobian));
+                sum = term.mul_add(column.load(count), sum);
             }
             column.store(sum, slopes);
         }

@@ -19,7 +19,7 @@ pub(crate) struct Pending {
 }
 
 #[derive(Default)]
-pub(crate) struct Gauge<T> {
+pub(crate) struct BatchEvaluator<T> {
     fitter: Fitter<T>,
     profile: Profile<T>,
     edf: Edf<T>,
@@ -30,7 +30,7 @@ pub(crate) struct Gauge<T> {
     pub rows: Vec<f64>,
 }
 
-impl<T: Float> Gauge<T> {
+impl<T: Float> BatchEvaluator<T> {
     /// Fills `rows`. `hazards` are as in [`Fitter::fit`].
     pub fn measure(
         &mut self,
@@ -75,7 +75,7 @@ impl<T: Float> Gauge<T> {
     }
 
     fn without_result(&self) -> LaneSet {
-        if self.rows.iter().fold(true, |all, number| all & number.is_finite()) {
+        if all_finite(&self.rows) {
             return 0;
         }
         let width = self.rows.len() / WIDTH;
@@ -84,13 +84,14 @@ impl<T: Float> Gauge<T> {
 
     /// The rows of the fitted lines, for a batch on the plan's paper or else the profile's.
     fn report(&mut self, plan: &Plan, batch: Option<&Batch<T>>) {
-        let Gauge { fitter: Fitter { lines, .. }, profile, edf, rows, .. } = self;
+        let BatchEvaluator { fitter, profile, edf, rows, .. } = self;
+        let lines = &fitter.lines;
         let (batch, form) = (batch.unwrap_or(&profile.plotted), plan.estimator.form);
         match *plan.measure {
             Measure::Edf(_, classes) => {
-                edf.statistics(form, batch, lines, rows);
+                edf.statistics(form, batch, fitter, rows);
                 if classes > 0 {
-                    edf.chi_square(classes, rows);
+                    edf.chi_square(form, batch, lines, classes, rows);
                 }
             }
             Measure::SuspendedEdf(_) => edf.in_total_hazard(form, batch, lines, rows),
@@ -159,5 +160,15 @@ impl<T: Float> Gauge<T> {
             }
         }
         alone
+    }
+}
+
+kernel! {
+    fn all_finite(simd, numbers: &[f64]) -> bool {
+        let mut sum = Lanes::splat(simd, 0.0);
+        for part in numbers.chunks_exact(LANES) {
+            sum += Lanes::from_slice(simd, part);
+        }
+        sum.reduce_sum().is_finite()
     }
 }
