@@ -12,7 +12,7 @@ from waloddi import Sample
 
 from .common import outcomes, table
 
-TRIALS = 2_000
+TRIALS = 1_500
 POWER_TRIALS = 300
 SIZES = (20, 60, 300)
 # Each has its median near 1,000, so that the readings cross a power of ten.
@@ -88,7 +88,7 @@ def trial(recording: str, truth: str, family: str, n: int, rng: np.random.Genera
     found = [np.nan, np.nan]
     try:
         sample = record(lives, rng)
-        found[0] = waloddi.edf_test(sample, family, n_resamples=199, **options).pvalue <= 0.05
+        found[0] = waloddi.edf_test(sample, family, n_resamples=99, **options).pvalue <= 0.05
         if family == truth:
             bound = waloddi.fit(sample, family).quantile_lower_bound(0.1, **options)
             found[1] = bound <= truths[truth].ppf(0.1)
@@ -102,9 +102,9 @@ def _cell(recording: str, truth: str, family: str, n: int, count: int) -> np.nda
     return outcomes(run, count, f"{recording} {truth} {family} {n}")
 
 
-def rates() -> str:
+def rates(recordings: list[str]) -> str:
     rows = []
-    for recording in RECORDINGS:
+    for recording in recordings:
         for n in SIZES:
             cells = [_cell(recording, name, name, n, TRIALS) for name in TRUTHS]
             wrong = _cell(recording, "lognormal", "weibull", n, POWER_TRIALS)
@@ -116,4 +116,7 @@ def rates() -> str:
     return table([*heading, "Weibull covered", "lognormal covered", "declined"], rows)
 
 
-SECTIONS = {"recording-rates": rates}
+SECTIONS = {
+    "reading-rates": partial(rates, list(RECORDINGS)[:4]),
+    "inspection-rates": partial(rates, list(RECORDINGS)[4:]),
+}

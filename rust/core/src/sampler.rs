@@ -6,6 +6,7 @@
 use rand_distr::{Binomial, Distribution};
 
 use crate::random::Stream;
+use crate::shaped::draw_quantiles;
 use crate::simd::*;
 use crate::{
     Error, Form, Generator, Intervals, Observations, Params, Result, Rounding, Rows, Runtime,
@@ -102,7 +103,7 @@ impl<'a> Sampler<'a> {
                 truncate_hazards(values, -(-self.hazards[0]).exp_m1());
             }
         }
-        source.form.quantiles_of_hazards(values);
+        draw_quantiles(source.form, values);
         source.params.apply(source.logarithmic, values);
         self.round(&mut sample.failures);
         let values = &mut sample.failures.values;
@@ -220,7 +221,7 @@ impl Source {
         stream.fill(values);
         ln_in_place(values);
         values.iter_mut().for_each(|log_uniform| *log_uniform = -*log_uniform);
-        self.form.quantiles_of_hazards(values);
+        draw_quantiles(self.form, values);
         self.params.apply(self.logarithmic, values);
     }
 }

@@ -8,7 +8,7 @@ use crate::paper::{Known, Line};
 use crate::shaped::Shaped;
 use crate::{Error, Form, Observations, Result};
 
-const DIFFERENCE: f64 = 1e-4;
+pub(crate) const DIFFERENCE: f64 = 1e-4;
 /// Beyond this the likelihood is rising towards a limit outside the family.
 const WIDEST: f64 = 1e4;
 /// Below this the variates have too few digits.
@@ -86,24 +86,33 @@ impl Surface<'_> {
         self.likelihood.terms(form, self.sample, line)
     }
 
-    /// The move of the middle, in spreads, and that of ln(spread). Where the surface is not
-    /// concave, each goes uphill by its own curvature.
     fn newton_step(&mut self, middle: f64, spread: f64, here: &Terms) -> [f64; 2] {
-        let (g0, h00) = (here.gradient[0], here.hessian[0]);
-        let shift = if self.known.centre.is_none() { g0 / h00.abs() } else { 0.0 };
+        let at = |terms: &Terms| [terms.value, terms.gradient[0], terms.hessian[0]];
         if self.known.spread.is_some() {
-            return [shift, 0.0];
+            let shift = here.gradient[0] / here.hessian[0].abs();
+            return [if self.known.centre.is_none() { shift } else { 0.0 }, 0.0];
         }
         let [wide, narrow] =
             [DIFFERENCE, -DIFFERENCE].map(|h| self.terms(middle, spread * h.exp()));
-        let g1 = (wide.value - narrow.value) / (2.0 * DIFFERENCE);
-        let h11 = (2.0 * here.value - wide.value - narrow.value) / (DIFFERENCE * DIFFERENCE);
-        let h01 = g0 - (wide.gradient[0] - narrow.gradient[0]) / (2.0 * DIFFERENCE);
-        let determinant = h00 * h11 - h01 * h01;
-        if self.known.centre.is_none() && h00 > 0.0 && determinant > 0.0 {
-            [(h11 * g0 - h01 * g1) / determinant, (h00 * g1 - h01 * g0) / determinant]
-        } else {
-            [shift, g1 / h11.abs()]
-        }
+        step_by_differences([at(&narrow), at(here), at(&wide)], self.known.centre.is_none())
+    }
+}
+
+/// The move of the middle, in spreads, and that of ln(spread). The points lie [`DIFFERENCE`] apart
+/// in that logarithm; each has the log-likelihood, and its slope and minus its curvature in the
+/// middle. Where the surface is not concave, each parameter goes uphill by its own curvature.
+pub(crate) fn step_by_differences(
+    [narrow, here, wide]: [[f64; 3]; 3],
+    free_middle: bool,
+) -> [f64; 2] {
+    let [value, g0, h00] = here;
+    let g1 = (wide[0] - narrow[0]) / (2.0 * DIFFERENCE);
+    let h11 = (2.0 * value - wide[0] - narrow[0]) / (DIFFERENCE * DIFFERENCE);
+    let h01 = g0 - (wide[1] - narrow[1]) / (2.0 * DIFFERENCE);
+    let determinant = h00 * h11 - h01 * h01;
+    if free_middle && h00 > 0.0 && determinant > 0.0 {
+        [(h11 * g0 - h01 * g1) / determinant, (h00 * g1 - h01 * g0) / determinant]
+    } else {
+        [if free_middle { g0 / h00.abs() } else { 0.0 }, g1 / h11.abs()]
     }
 }

@@ -1,45 +1,52 @@
 //! The gamma law. Its functions work on d = ln(x / mean), which keeps its digits at any shape.
 
 use super::incomplete_gamma::{IncompleteGamma, stirling};
+use super::{Shaped, by_spread};
 use crate::Form;
-use crate::form::{Density, Tails, fill};
+use crate::form::{Density, Tails};
 use crate::gauss::LN_SQRT_2PI;
 use crate::simd::*;
 
 /// d, held to where its exponential times any shape is finite.
 #[inline(always)]
-fn departure<S: Simd, T: Float>(z: T::Wide<S>, spread: f64) -> T::Wide<S> {
+fn departure<S: Simd, T: Float>(
+    z: T::Wide<S>,
+    spread: T::Wide<S>,
+    log_shape: T::Wide<S>,
+) -> T::Wide<S> {
     let far = if T::SINGLE { 30.0 } else { 300.0 };
-    z.mul_add(T::of(spread), T::of(2.0 * spread.ln())).min(T::of(far)).max(T::of(-1e20))
+    z.mul_add(spread, -log_shape).min(T::of(far)).max(T::of(-1e20))
 }
 
 kernel! {
-    pub(super) fn tails<T>(simd, spread: f64, z: &[T], out: &mut Tails<T>) {
-        let mut gamma = IncompleteGamma::<S, T>::new(SimdBase::splat(simd, T::of(spread.powi(-2))));
-        let Tails { cdf, log_cdf, log_sf } = out;
-        map_into(simd, z, cdf, #[inline(always)] |z| departure::<S, T>(z, spread));
-        let departures = cdf.clone();
-        log_cdf.resize(z.len(), T::default());
-        log_sf.resize(z.len(), T::default());
-        for window in Window::all(simd, z.len()) {
-            let [share, below, above] = gamma.tails(window.load(&departures));
-            window.store(share, cdf);
-            window.store(below, log_cdf);
-            window.store(above, log_sf);
+    pub(super) fn tails<T>(simd, spreads: &[T], z: &[T], out: &mut Tails<T>) {
+        for (spread, windows) in by_spread(simd, spreads, z.len()) {
+            let shape = (spread * spread).recip();
+            let (mut gamma, log_shape) = (IncompleteGamma::<S, T>::new(shape), ln(shape));
+            for window in windows {
+                let d = departure::<S, T>(window.load(z), spread, log_shape);
+                let [share, below, above] = gamma.tails(d);
+                window.store(share, &mut out.cdf);
+                window.store(below, &mut out.log_cdf);
+                window.store(above, &mut out.log_sf);
+            }
         }
     }
 }
 
 kernel! {
-    pub(super) fn density<T>(simd, spread: f64, z: &[T], out: &mut Density<T>) {
-        let shape = <T::Wide<S>>::splat(simd, T::of(spread.powi(-2)));
-        let peak = -stirling(shape).remainder - T::of(LN_SQRT_2PI);
-        let columns = [&mut out.log_pdf, &mut out.pull, &mut out.curvature];
-        fill(simd, z, columns, #[inline(always)] |z| {
-            let d = departure::<S, T>(z, spread);
-            let excess = exp_m1(d);
-            [peak - shape * exp_remainder(d), excess * T::of(spread.recip()), exp(d)]
-        });
+    pub(super) fn density<T>(simd, spreads: &[T], z: &[T], out: &mut Density<T>) {
+        for (spread, windows) in by_spread(simd, spreads, z.len()) {
+            let (shape, rate) = ((spread * spread).recip(), spread.recip());
+            let (peak, log_shape) = (-stirling(shape).remainder - T::of(LN_SQRT_2PI), ln(shape));
+            for window in windows {
+                let d = departure::<S, T>(window.load(z), spread, log_shape);
+                let (remainder, excess) = (exp_remainder(d), exp_m1(d));
+                window.store(peak - shape * remainder, &mut out.log_pdf);
+                window.store(excess * rate, &mut out.pull);
+                window.store(excess + T::of(1.0), &mut out.curvature);
+            }
+        }
     }
 }
 
@@ -60,8 +67,8 @@ pub(super) fn quantiles<T: Float>(spread: f64, values: &mut [T]) {
     }
     let (mut at, mut slopes) = (Tails::default(), Density::default());
     for _ in 0..100 {
-        tails(spread, &z, &mut at);
-        density(spread, &z, &mut slopes);
+        Shaped::LogGamma(spread).tails(&z, &mut at);
+        Shaped::LogGamma(spread).density(&z, &mut slopes);
         let mut settled = true;
         for (i, z) in z.iter_mut().enumerate() {
             let (log_tail, miss) = if hazards[i] < 1.0 {

@@ -3,11 +3,14 @@
 //! As for any form on a logarithmic axis, x = scale·exp(spread·z).
 
 pub(crate) mod incomplete_gamma;
-pub(crate) mod log_gamma;
-pub(crate) mod sinh_normal;
+mod log_gamma;
+mod quantile_table;
+mod sinh_normal;
+
+pub(crate) use quantile_table::draw_quantiles;
 
 use crate::form::{Density, Tails};
-use crate::simd::Float;
+use crate::simd::*;
 
 /// A form at one value of its spread.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +36,11 @@ impl Shaped {
             Shaped::LogGamma(_) => Shaped::LogGamma(spread),
             Shaped::SinhNormal(_) => Shaped::SinhNormal(spread),
         }
+    }
+
+    pub(crate) fn spread(self) -> f64 {
+        let (Shaped::LogGamma(spread) | Shaped::SinhNormal(spread)) = self;
+        spread
     }
 
     /// Near the middle of ln(x / scale). Held at the data, it frees the spread from the scale.
@@ -70,16 +78,47 @@ impl Shaped {
     }
 
     pub(crate) fn tails<T: Float>(self, z: &[T], out: &mut Tails<T>) {
-        match self {
-            Shaped::LogGamma(spread) => log_gamma::tails(spread, z, out),
-            Shaped::SinhNormal(spread) => sinh_normal::tails(spread, z, out),
-        }
+        self.tails_by_lane(&[T::of(self.spread())], z, out);
     }
 
     pub(crate) fn density<T: Float>(self, z: &[T], out: &mut Density<T>) {
+        self.density_by_lane(&[T::of(self.spread())], z, out);
+    }
+
+    /// The same for a table whose rows are as long as `spreads`, with a spread for each lane.
+    pub(crate) fn tails_by_lane<T: Float>(self, spreads: &[T], z: &[T], out: &mut Tails<T>) {
+        for column in [&mut out.cdf, &mut out.log_cdf, &mut out.log_sf] {
+            column.resize(z.len(), T::default());
+        }
         match self {
-            Shaped::LogGamma(spread) => log_gamma::density(spread, z, out),
-            Shaped::SinhNormal(spread) => sinh_normal::density(spread, z, out),
+            Shaped::LogGamma(_) => log_gamma::tails(spreads, z, out),
+            Shaped::SinhNormal(_) => sinh_normal::tails(spreads, z, out),
         }
     }
+
+    pub(crate) fn density_by_lane<T: Float>(self, spreads: &[T], z: &[T], out: &mut Density<T>) {
+        for column in [&mut out.log_pdf, &mut out.pull, &mut out.curvature] {
+            column.resize(z.len(), T::default());
+        }
+        match self {
+            Shaped::LogGamma(_) => log_gamma::density(spreads, z, out),
+            Shaped::SinhNormal(_) => sinh_normal::density(spreads, z, out),
+        }
+    }
+}
+
+/// Each vector of spreads, with the windows of a flattened table of `len` values that have them.
+#[inline(always)]
+fn by_spread<S: Simd, T: Float>(
+    simd: S,
+    spreads: &[T],
+    len: usize,
+) -> impl Iterator<Item = (T::Wide<S>, impl Iterator<Item = Window<S, T>>)> {
+    let columns = spreads.len().div_ceil(<T::Wide<S>>::LEN);
+    Window::<S, T>::all(simd, spreads.len()).enumerate().map(
+        #[inline(always)]
+        move |(column, window)| {
+            (window.load(spreads), Window::all(simd, len).skip(column).step_by(columns))
+        },
+    )
 }
