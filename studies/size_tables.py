@@ -18,10 +18,12 @@ MAXNOR_REPLICATES = (
 )
 
 
-def add_edf(file: TableFile, family: str, method: str) -> None:
-    for n in SIZES if family == "normal" or method == "mle" else SLOW_SIZES:
+def add_edf(
+    file: TableFile, family: str, method: str, sizes: list[int], replicates: int = REPLICATES
+) -> None:
+    for n in sizes:
         procedures = [Procedure.of(name, family, n, method) for name in ("ks", "cvm", "ad")]
-        nulls = null_distributions(procedures, 1, simulation_for(n))
+        nulls = null_distributions(procedures, 1, simulation_for(n, replicates))
         for procedure, null in zip(procedures, nulls, strict=True):
             file.add(procedure.table_name, n, null)
 
@@ -46,8 +48,8 @@ def add_homogeneity(file: TableFile) -> None:
             file.add(procedure.table_name, n, nulls[-1], np.float64)
 
 
-def add_maxnor(file: TableFile, family: str) -> None:
-    for n, replicates in MAXNOR_REPLICATES.items():
+def add_maxnor(file: TableFile, family: str, sizes: dict[int, int]) -> None:
+    for n, replicates in sizes.items():
         procedure = Procedure.of("maxnor", family, n)
         rows = simulation_for(n, replicates).kept(procedure.null_job, replicates)
         assert len(rows) == replicates, "every search must give a result"
@@ -61,10 +63,20 @@ def first_families(file: TableFile) -> None:
     add_q(file, "normal")
     add_q(file, "exponential")
     for family in ("normal", "gumbel_min", "exponential"):
-        add_maxnor(file, family)
+        add_maxnor(file, family, MAXNOR_REPLICATES)
         # For the exponential, moments and maximum likelihood are one estimator.
         for method in METHODS[:-1] if family == "exponential" else METHODS:
-            add_edf(file, family, method)
+            is_slow = family != "normal" and method != "mle"
+            add_edf(file, family, method, SLOW_SIZES if is_slow else SIZES)
 
 
-TABLE_FILES = {"null_tables": first_families}
+def logistic(file: TableFile) -> None:
+    for method in METHODS:
+        add_edf(file, "logistic", method, SIZES[:-1], 400_000 if method == "mle" else 100_000)
+    sizes = dict.fromkeys([*range(3, 31), 35, 40, 50, 70, 100], 20_000)
+    add_maxnor(file, "logistic", sizes | dict.fromkeys([200, 400], 10_000))
+    # By then, the forms of two parameters differ by less than a table's error.
+    file.describe("maxnor/logistic", carried_on=False, beyond="maxnor/normal")
+
+
+TABLE_FILES = {"null_tables": first_families, "logistic": logistic}

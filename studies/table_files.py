@@ -43,6 +43,8 @@ class TableFile:
         Keywords:
             steadying: (offset, power), if (quantile - offset) / n**power hardly changes with n.
             carried_on: Whether the last size stands for all larger ones.
+            beyond: The table for larger sizes otherwise; by default this name and "/limit".
+            shapes: The ascending spreads, if each size's row holds quantiles for each of them.
         """
         self.entries.setdefault(name, {}).update(facts)
 

@@ -85,7 +85,7 @@ def tabulated_null(name: str, n: int, params: Params = _STANDARD) -> Knots | Non
         return None
     entry, statistic = _entry(name), name.split("/")[0]
     if n > entry["sizes"][-1] and not entry.get("carried_on", statistic in _CARRIED_ON):
-        limit = tabulated_null(f"{name}/limit", n)
+        limit = tabulated_null(entry.get("beyond", f"{name}/limit"), n)
         return limit and replace(limit, source="limiting law")
     if statistic == "maxnor":
         return _runs_null(name, n)
@@ -194,7 +194,7 @@ def _steadying(name: str, n: float) -> tuple[float, float]:
         return -1 / (6 * n), 1 / math.sqrt(n)
     if name.startswith("maxnor/"):
         return 0, math.sqrt(n)
-    if name == "q/exponential":
+    if name.startswith("q/exponential"):
         # Q's limit: one over the exponential's correlation with its normal scores.
         return 1.1072, 1 / math.sqrt(n)
     if name.startswith(("q/", "quotient/")):

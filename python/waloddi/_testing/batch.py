@@ -1,11 +1,11 @@
 """Fits and tests of many samples in one call.
 
-Plain samples go through the core together, grouped by size. The rest, those with runouts, ties or
-a fault, go one by one through the single-sample functions, so that each gets the same answer and
-the same message as it would alone.
+Plain samples go through the core together, grouped by size, and many rounded ones share a few
+simulations. The rest, such as those with runouts or a fault, go one by one through the
+single-sample functions, so that each gets the same answer and the same message as it would alone.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
@@ -13,25 +13,35 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import checks
+from .._base import limits
 from .._base.core_inputs import Floats, Params
 from .._base.errors import InputError
 from .._base.measures import Estimates
-from .._base.progress import progress_bar
 from .._base.result import Result, plain
 from .._base.wording import count_of, table_text
-from .._data.sample import LEAST_SIZE, Sample
+from .._data.sample import Sample
 from .._engine.evaluation import measure_matrix
+from .._engine.limiting import LARGE_SAMPLE
 from .._engine.pvalue import TestResult
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import family_named
 from .._fitting.fit import fit
+from .batch_work import Work
 from .edf import edf_test
 from .homogeneity import homogeneity_test
 from .maxnor.search import maxnor_test
-from .own_statistic import Statistic, StatisticError, StatisticLike
-from .procedure import FIT_STATISTICS, Procedure, checked_statistic, judge_of, name_of
+from .own_statistic import Statistic, StatisticLike
+from .procedure import (
+    EDF_STATISTICS,
+    FIT_STATISTICS,
+    Procedure,
+    checked_statistic,
+    judge_of,
+    name_of,
+)
 from .q import q_test
+from .rounded_rows import steps_of
+from .shared_nulls import LEAST_SHARING, RoundedRows, can_share
 
 _SHOWN_ROWS = 10
 
@@ -60,6 +70,11 @@ class Batch(Result):
     def __len__(self) -> int:
         return len(self.columns["sample"])
 
+    def to_dict(self) -> dict[str, Any]:
+        """The batch as strict JSON. Keys that JSON has no form for, such as times, become text."""
+        keys = [_written(key) for key in self["sample"].tolist()]
+        return Result.to_dict(replace(self, columns=self.columns | {"sample": keys}))
+
     def to_rows(self) -> list[dict[str, Any]]:
         """The rows as dictionaries, for a DataFrame."""
         cells = zip(*(column.tolist() for column in self.columns.values()), strict=True)
@@ -78,74 +93,14 @@ class Batch(Result):
         )
 
 
-class _Work:
-    """The samples of a batch, and its columns as they fill."""
-
-    def __init__(self, samples: Any, numbers: list[str], others: list[str]) -> None:
-        keys = list(samples) if isinstance(samples, Mapping) else None
-        self.samples = _members(list(samples.values()) if keys is not None else samples)
-        size = len(self.samples)
-        self.done = np.zeros(size, dtype=bool)
-        self.columns: dict[str, Any] = {
-            "sample": np.arange(size) if keys is None else np.fromiter(keys, dtype=object),
-            "n": np.zeros(size, dtype=np.int64),
-            **{name: np.full(size, np.nan) for name in numbers},
-            **{name: np.empty(size, dtype=object) for name in (*others, "status", "message")},
-        }
-
-    def matrices(self) -> Iterator[tuple[NDArray[np.intp], Floats]]:
-        """The places and the values of the plain samples of each size."""
-        if isinstance(self.samples, np.ndarray):
-            if self.samples.shape[1] >= LEAST_SIZE:
-                yield np.arange(len(self.samples)), self.samples
-            return
-        by_size: dict[int, dict[int, Floats]] = {}
-        for place, member in enumerate(self.samples):
-            with suppress(InputError):
-                if (
-                    not isinstance(member, Sample)
-                    and (row := checks.floats("data", member)).ndim == 1
-                ):
-                    by_size.setdefault(row.size, {})[place] = row
-        for size, rows in by_size.items():
-            if size >= LEAST_SIZE:
-                yield np.array(list(rows)), np.array(list(rows.values()))
-
-    def fill(self, places: Any, cells: Mapping[str, Any]) -> None:
-        self.done[places] = True
-        for name, values in cells.items():
-            self.columns[name][places] = values
-
-    def finish(
-        self, alone: Callable[[Sample, int], Mapping[str, Any]], progress: bool | None
-    ) -> dict[str, Any]:
-        left = np.flatnonzero(~self.done).tolist()
-        with progress_bar(len(left), progress, "samples") as advance:
-            for place in left:
-                try:
-                    member = self.samples[place]
-                    sample = member if isinstance(member, Sample) else Sample(member)
-                    self.fill(place, {"n": sample.n})
-                    self.fill(place, alone(sample, place))
-                except StatisticError:
-                    raise
-                except InputError as error:
-                    self.fill(place, {"status": "error", "message": str(error)})
-                advance(1)
-        return self.columns
-
-
-def _members(samples: Any) -> Any:
-    """A float matrix, or else a list."""
-    if len(getattr(samples, "shape", ())) == 2 and not isinstance(samples, np.ma.MaskedArray):
-        array = np.asarray(samples)
-        return checks.floats("samples", array) if array.dtype.kind in "fiu" else list(array)
-    if isinstance(samples, Sample | str) or not hasattr(samples, "__iter__"):
-        raise InputError("samples must be a matrix, or a list or dictionary of samples")
-    members = list(samples)
-    if members and all(np.isscalar(member) for member in members):
-        raise InputError("samples holds single numbers; put one sample in a list of its own")
-    return members
+def _written(key: Any) -> Any:
+    if isinstance(key, tuple):
+        return [_written(part) for part in key]
+    # NumPy's times would otherwise pass for whole numbers.
+    is_number = isinstance(key, int | float | np.number | np.bool_)
+    if key is None or isinstance(key, str) or (is_number and not isinstance(key, np.timedelta64)):
+        return key
+    return key.isoformat() if hasattr(key, "isoformat") else str(key)
 
 
 def batch_fit(
@@ -166,7 +121,7 @@ def batch_fit(
     """
     kind = family_named(family)
     measure = Estimates(kind.model(method, fixed), True)
-    work = _Work(samples, [*(parameter.name for parameter in kind.parameters), "loglik"], [])
+    work = Work(samples, [*(parameter.name for parameter in kind.parameters), "loglik"], [])
     for places, matrix in work.matrices():
         rows, ties = measure_matrix(measure, matrix, workers)
         good = (rows[:, 3] == 0) & (matrix.shape[1] - ties >= measure.model.freedom)
@@ -201,7 +156,8 @@ def batch_test(
     """Tests each row of a matrix, or each sample of a list or dictionary, by any `statistic`.
 
     The columns are the fields that every test result has. Samples of one size share one null
-    distribution; those with ties or runouts, and three-parameter families, need a simulation each.
+    distribution. Without `n_resamples`, so do twenty or more rounded ones, as far as their steps
+    and scatter are alike; their source is "shared simulation". Others need a simulation each.
 
     Args:
         shape: The known shape, for Q of a Weibull.
@@ -215,30 +171,35 @@ def batch_test(
     statistic = checked_statistic(statistic)
     if shape is not None and statistic != "q":
         raise InputError("shape applies only to the Q test")
-    own_null = family_named(family).has_threshold and statistic != "q"
+    shaped = family_named(family).null_has_shape and statistic != "q"
     known = {"shape": shape} if shape is not None else None
     # Wrong arguments are the caller's error, not every row's.
-    if own_null:
-        (
-            family_named(family).model(method),
-            checked_statistic(statistic, (*FIT_STATISTICS, "maxnor")),
-        )
+    if shaped:
+        family_named(family).model(method)
+        checked_statistic(statistic, (*FIT_STATISTICS, "maxnor"))
     else:
         Procedure.of(statistic, family, 5, method, known)
-    work = _Work(
+
+    def procedure_for(matrix: Floats) -> Procedure:
+        # A shape that the null depends on is estimated row by row, so any will do here.
+        spread = (p.name for p in family_named(family).parameters if p.field == "spread")
+        params = {next(spread): 1.0} if shaped else known
+        return Procedure.of(statistic, family, matrix.shape[1], method, params)
+
+    work = Work(
         samples,
         ["statistic", "pvalue", "stderr"],
         ["pvalue_bound", "source", "n_resamples", "seed"],
     )
-    for places, matrix in () if own_null else work.matrices():
+    together = _test_by_shape if shaped else _test_together
+    for places, matrix in work.matrices():
         with suppress(InputError):
-            _test_together(
-                work,
-                places,
-                matrix,
-                Procedure.of(statistic, family, matrix.shape[1], method, known),
-                simulation,
-            )
+            together(work, places, matrix, procedure_for(matrix), simulation)
+            left = ~work.done[places]
+            _test_rounded(work, places[left], matrix[left], procedure_for(matrix), simulation)
+    for places, matrix, steps in work.rounded_samples():
+        with suppress(InputError):
+            _test_rounded(work, places, matrix, procedure_for(matrix), simulation, steps)
 
     def alone(sample: Sample, place: int) -> dict[str, Any]:
         own = replace(simulation, progress=False).branch(place + 1).as_options()
@@ -250,7 +211,7 @@ def batch_test(
 
 
 def _test_together(
-    work: _Work,
+    work: Work,
     places: NDArray[np.intp],
     matrix: Floats,
     procedure: Procedure,
@@ -278,6 +239,54 @@ def _test_together(
         places[good],
         cells | {name: getattr(null, name) for name in ("source", "n_resamples", "seed")},
     )
+
+
+def _test_by_shape(
+    work: Work,
+    places: NDArray[np.intp],
+    matrix: Floats,
+    procedure: Procedure,
+    simulation: Simulation,
+) -> None:
+    """Holds each row against the table at its own estimate of the shape."""
+    if procedure.statistic not in EDF_STATISTICS or procedure.table(simulation) is None:
+        return
+    rows, ties = measure_matrix(procedure.measure, matrix, simulation.workers)
+    estimates, _ = measure_matrix(Estimates(procedure.family.model()), matrix, simulation.workers)
+    for row in np.flatnonzero(~np.isnan(rows[:, 0] + estimates[:, 2]) & (ties == 0)):
+        table = replace(procedure, params=Params(spread=estimates[row, 2])).table(simulation)
+        if table:
+            statistic = rows[row, procedure.column]
+            found = table.calibration(statistic, 1).items()
+            cells = {name: cell for name, cell in found if name in work.columns}
+            work.fill(
+                places[row], cells | {"n": procedure.n, "statistic": statistic, "status": "ok"}
+            )
+
+
+def _test_rounded(
+    work: Work,
+    places: NDArray[np.intp],
+    matrix: Floats,
+    procedure: Procedure,
+    simulation: Simulation,
+    steps: Floats | None = None,
+) -> None:
+    """Lets the rows share nulls if enough of them are rounded. `steps` are found if not given."""
+    too_many = procedure.n > LARGE_SAMPLE
+    if len(matrix) < LEAST_SHARING or too_many or not can_share(procedure, simulation):
+        return
+    if steps is None:
+        matrix = np.sort(matrix)
+        tied = (matrix[:, 1:] == matrix[:, :-1]).any(axis=1) & (matrix[:, 0] < matrix[:, -1])
+        tied &= (np.abs(matrix) <= limits.MAGNITUDE).all(axis=1)
+        places, matrix = places[tied], matrix[tied]
+        steps = steps_of(matrix)
+    even = steps > 0
+    if even.sum() >= LEAST_SHARING:
+        own = replace(simulation, progress=False)
+        for rows, cells in RoundedRows(procedure, matrix[even], steps[even], own).tested():
+            work.fill(places[even][rows], cells | {"n": procedure.n, "status": "ok"})
 
 
 def _test_alone(

@@ -204,7 +204,7 @@ def _tests_together(
     fitted = allowing_for_rounding(plain)
     if fitted is not plain and is_coarse(sample):
         notes += (CLASSES_NOTE,)
-    _require_enough(fitted)
+    require_enough(fitted)
     classes = chi_square_classes(sample.n, model.freedom) if "chi2" in statistics else 0
     if classes and sample.is_interval:
         raise NotApplicableError("χ² needs values or classes; the EDF statistics allow intervals")
@@ -223,7 +223,7 @@ def _tests_together(
     ]
 
 
-def _require_enough(fitted: Fit) -> None:
+def require_enough(fitted: Fit) -> None:
     sample, model = fitted.sample, model_of(fitted)
     require_testable(sample.n_failures, model, fitted.family)
     if not (sample.is_grouped or sample.is_interval):

@@ -127,7 +127,7 @@ def q_test(
     if table:
         calibration = table.calibration(statistic, procedure.sign)
     else:
-        job = _job_like(sample, procedure) if rounded else procedure.null_job
+        job = q_job(sample, procedure) if rounded else procedure.null_job
         tails = [(0, procedure.sign)] if procedure.sign else [(0, -1), (0, 1)]
         found = count_pvalues(job, [statistic], tails, simulation)
         calibration = found[0] if procedure.sign else both_tails(*found)
@@ -168,7 +168,7 @@ def _matching_moments(sample: Sample, procedure: Procedure) -> Distribution:
     return Distribution(procedure.family, Params(origin, scale, spread))
 
 
-def _job_like(sample: Sample, procedure: Procedure) -> Job:
+def q_job(sample: Sample, procedure: Procedure) -> Job:
     """Null samples with the rounding of `sample`."""
     rounding = rounding_of(sample)
     if rounding is None:
@@ -226,7 +226,7 @@ def q_shape(data: Data, **options: Unpack[Options]) -> QShape:
         Procedure("q", family_named("weibull"), sample.n, params=Params(spread=s)) for s in _SPREADS
     ]
     statistic = _observed(sample, procedures[0])
-    jobs = [_job_like(sample, procedure) for procedure in procedures]
+    jobs = [q_job(sample, procedure) for procedure in procedures]
     count = simulation.replicates(jobs[0], (19_999, 1_999, 399), 0.02)
     nulls = [_simulated(job, count, simulation) for job in jobs]
     low, medians, high = np.array(

@@ -6,6 +6,7 @@
 mod ceiling;
 mod chain;
 mod listing;
+mod marks;
 mod region;
 mod search;
 #[cfg(test)]

@@ -6,7 +6,8 @@
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use super::chain::{Chain, Marks, View, mark, narrow, padded};
+use super::chain::{Chain, View, padded};
+use super::marks::{Marks, Movement, mark, movement, narrow};
 use super::region::{Bend, Cell, Slab, Span};
 use crate::Runtime;
 
@@ -17,6 +18,10 @@ const CELL_WORK: u64 = 64;
 /// The top levels of the tree are shared among threads, if their chains are this long.
 const SHARED_LEVELS: u32 = 20;
 const SHARED_CHAIN: usize = 256;
+/// A chain is narrowed once fewer than one in `FEW_OPEN` of its points are open, or after so many
+/// levels without.
+const FEW_OPEN: usize = 6;
+const MOST_UNNARROWED: u32 = 3;
 
 /// The best curve so far. Among equals the one that a single thread would meet first wins, so
 /// the result does not depend on the number of threads.
@@ -29,13 +34,16 @@ pub(super) struct Best {
 }
 
 /// A cell's place in the tree.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Place {
     /// Sorts the cells of the shared levels in the order of a depth-first walk.
     order: u32,
     depth: u32,
     /// Crossings that the chain no longer shows.
     settled: u32,
+    /// As measured when the chain was last narrowed, and how many levels up that was.
+    movement: Movement,
+    since_narrowed: u32,
 }
 
 impl Place {
@@ -104,7 +112,8 @@ impl Search<'_> {
         order: usize,
         spare: &mut Spare,
     ) {
-        let place = Place { order: (order as u32) << SHARED_LEVELS, depth: 0, settled: 0 };
+        let order = (order as u32) << SHARED_LEVELS;
+        let place = Place { order, since_narrowed: u32::MAX, ..Place::default() };
         let mut frame = spare.frames.pop().unwrap_or_default();
         let Frame { chain, marks: [marks, _], .. } = &mut *frame;
         marks.open_all(all.len);
@@ -172,11 +181,20 @@ impl Search<'_> {
             return;
         }
         let mut frame = spare.frames.pop().unwrap_or_default();
-        let Frame { chain, middle, marks: halves_marks } = &mut *frame;
-        let narrowed = narrow(parent, cell, marks, chain);
-        place.settled += narrowed.settled;
-        let reach = [cell.height.radius, narrowed.slope_reach, narrowed.slab_reach];
-        if let Some(halves) = self.split(chain.view(), cell, reach, middle) {
+        let Frame { chain: shorter, middle, marks: halves_marks } = &mut *frame;
+        let mut chain = *parent;
+        // Marking a point costs far less than copying it, so wait until most can be left behind.
+        // A cell that may be too small to split must be judged by fresh movements.
+        let smallest = cell.height.radius <= 2.0 * self.margin(cell);
+        let few_open = marks.open as usize * FEW_OPEN < parent.len;
+        if few_open || smallest || place.since_narrowed >= MOST_UNNARROWED {
+            place.settled += narrow(parent, cell, marks, shorter);
+            chain = shorter.view();
+            (place.movement, place.since_narrowed) = (movement(&chain, cell), 0);
+        } else {
+            place.since_narrowed += 1;
+        }
+        if let Some(halves) = self.split(chain, cell, &mut place.movement, middle) {
             for ((chain, cell), marks) in halves.iter().zip(halves_marks.iter_mut()) {
                 self.assess(chain, cell, place, marks);
             }
@@ -213,20 +231,23 @@ impl Search<'_> {
         );
     }
 
-    /// Halves the cell where it moves the open points most; `reach` is by height, slope and slab.
+    /// Halves the cell where it moves the points most: in height, slope or threshold.
     fn split<'a>(
         &self,
         chain: View<'a>,
         cell: &Cell,
-        [height, slope, slab]: [f64; 3],
+        movement: &mut Movement,
         middle: &'a mut Vec<f64>,
     ) -> Option<[(View<'a>, Cell); 2]> {
+        let (height, slope) = (cell.height.radius, cell.slope.radius * movement.lever);
         let floor = 2.0 * self.margin(cell);
-        if let Some(bend) = self.bend.filter(|_| slab > height.max(slope).max(floor))
+        if let Some(bend) =
+            self.bend.filter(|_| movement.by_threshold > height.max(slope).max(floor))
             && let Some(threshold) = bend.middle(&cell.slab)
         {
             bend.plot(threshold, &chain.x[..padded(chain.len) - 1], middle);
             middle.push(0.0);
+            movement.by_threshold *= 0.5;
             let (outer, inner) =
                 (Slab { near: threshold, ..cell.slab }, Slab { far: threshold, ..cell.slab });
             return Some([
