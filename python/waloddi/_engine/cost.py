@@ -21,19 +21,20 @@ from .._base.measures import (
     Measure,
     Q,
     Quotients,
-    Standardised,
     SuspendedEdf,
     Values,
 )
 
 _LONGEST_BLOCK = 256
-# The core simulates this many replicates side by side, within the limits of `lanes/plan.rs`.
+# The core simulates this many replicates side by side, within the limits that `lanes/` sets.
 # Those are repeated here only to estimate times.
 _BATCH = 32
 _MOST_FAILURES = 2048
 _MOST_EXITS = 128
 _MOST_ITEMS_IN_SINGLE = 500
-_SIDE_BY_SIDE = (Edf, SuspendedEdf, Estimates, Standardised, Q, Quotients)
+_MOST_INTERVALS = 1024
+# How many times longer a fit takes if the form changes with its spread.
+_SLOWER = {"log-gamma": 12, "sinh-normal": 6}
 
 
 def worker_count(workers: int | None) -> int:
@@ -76,7 +77,11 @@ def cost(measure: Measure, rows: float, *, censored: bool = False) -> float:
     if isinstance(measure, Q | Values):
         return 0.1 + 0.008 * rows
     one_fit = 0.1 + rows * (0.1 if censored else 0.012)
-    return one_fit * (25 if measure.model.has_free_threshold else 1)
+    return one_fit * (25 if measure.model.has_free_threshold else _slower(measure.model.form))
+
+
+def _slower(form: str) -> int:
+    return _SLOWER.get(form.partition("@")[0], 1)
 
 
 def replicate_cost(source: Source, measure: Measure) -> float:
@@ -113,12 +118,23 @@ def _batch_rows(source: Source, measure: Measure) -> tuple[float, int] | None:
     match source.censoring:
         case StopAtCount(failed) | StopAtTime(_, failed):
             failures, exits = float(failed), int(failed < source.size)
-        case Withdrawals(times) if not isinstance(measure, Quotients | Standardised):
+        case Withdrawals(times) if isinstance(measure, SuspendedEdf | Estimates):
             failures, exits = _expected_failures(source, source.censoring), times.size
+        case Inspections(times, _):
+            return _interval_rows(measure, 2 * times.size)
+        case Schedules() as own if (own.period > 0).all():
+            return _interval_rows(measure, own.first.size + 2 * own.once.values.size)
         case _:
             return None
     fits = failures <= _MOST_FAILURES and exits <= _MOST_EXITS
-    return (failures, exits) if fits and isinstance(measure, _SIDE_BY_SIDE) else None
+    return (failures, exits) if fits and not isinstance(measure, Curves | Values) else None
+
+
+def _interval_rows(measure: Measure, rows: int) -> tuple[float, int] | None:
+    if isinstance(measure, Curves | Q | Quotients | Values) or rows > _MOST_INTERVALS:
+        return None
+    is_line = not measure.model.has_free_threshold and _slower(measure.model.form) == 1
+    return (rows, 0) if is_line else None
 
 
 def _cost_in_a_batch(source: Source, measure: Measure, failures: float, exits: int) -> float:
@@ -127,11 +143,19 @@ def _cost_in_a_batch(source: Source, measure: Measure, failures: float, exits: i
         return 0.03 + rows * 0.004 * (measure.depth + 3)
     if isinstance(measure, Q | Values):
         return 0.03 + rows * 0.01
+    if isinstance(source.censoring, Inspections | Schedules):
+        return 0.3 + rows * 0.1
     each = 0.005 + 0.002 * bool(source.rounding) + 0.002 * bool(exits)
     if isinstance(source.censoring, Withdrawals):
         each += 0.004 + 0.0002 * exits
     if measure.model.has_free_threshold:
         each += 0.3 if exits else 0.15
-    single = source.size <= _MOST_ITEMS_IN_SINGLE and not isinstance(measure, Standardised)
+    elif exits or measure.model.form == "sinh-normal":
+        each *= _slower(measure.model.form)
+    elif _slower(measure.model.form) > 1:
+        each *= 3
+    single = source.size <= _MOST_ITEMS_IN_SINGLE and isinstance(
+        measure, Edf | SuspendedEdf | Estimates
+    )
     # Estimates are kept and partitioned in Python, which takes longer than making them.
     return (0.3 if isinstance(measure, Estimates) else 0.03) + rows * each * (1 if single else 2)

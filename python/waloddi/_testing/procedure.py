@@ -78,6 +78,13 @@ def require_testable(failures: int, model: Model, name: str) -> None:
         )
 
 
+def require_paper(family: Family, model: Model) -> None:
+    if not family.is_location_scale and model.spread is None:
+        raise NotApplicableError(
+            f"MAXNOR needs a probability paper, and {family.name} has one only if its shape is fixed"
+        )
+
+
 def checked_statistic(statistic: object, names: Collection[str] = STATISTICS) -> str | Statistic:
     """One of `names`, or a user's own."""
     if isinstance(statistic, Statistic):
@@ -148,6 +155,7 @@ class Procedure:
         if statistic == "q" and kind.name == "lognormal3":
             raise NotApplicableError("Q cannot test lognormal3, whose logarithms are not known")
         if statistic == "maxnor":
+            require_paper(kind, model)
             checks.whole("n", size, LEAST_SIZE, limits.MAXNOR_POINTS)
         if statistic in EDF_STATISTICS or is_ordered(statistic):
             require_testable(size, model, family)

@@ -1,6 +1,6 @@
 //! The Monte Carlo engine: draw a sample, measure it, repeat.
 
-use crate::lanes::{Plan, WIDTH, Worker};
+use crate::lanes::{Inspected, InspectedWorker, Plan, WIDTH, Worker};
 use crate::measure::Evaluator;
 use crate::random::Stream;
 use crate::sampler::Sampler;
@@ -51,6 +51,10 @@ pub fn simulate(
         let run = if plan.single { side_by_side::<f32> } else { side_by_side::<f64> };
         return run(&plan, blocks, out, runtime);
     }
+    if let Some(plan) = Inspected::new(source, measure).filter(|_| blocks.len >= WIDTH) {
+        let run = if plan.single { inspected::<f32> } else { inspected::<f64> };
+        return run(&plan, &sampler, blocks, out, runtime);
+    }
     runtime.share(
         blocks.numbered(out, measure),
         || (Evaluator::new(measure, runtime.serial()), Observations::default()),
@@ -75,6 +79,20 @@ fn side_by_side<T: Float>(
     runtime.share(
         blocks.numbered(out, plan.measure),
         || Worker::<T>::new(plan, runtime.serial()),
+        |worker, (block, rows)| worker.fill(&mut blocks.stream(block), rows),
+    )
+}
+
+fn inspected<T: Float>(
+    plan: &Inspected,
+    sampler: &Sampler,
+    blocks: Blocks,
+    out: &mut [f64],
+    runtime: &Runtime,
+) -> Result<()> {
+    runtime.share(
+        blocks.numbered(out, plan.measure),
+        || InspectedWorker::<T>::new(plan, sampler, runtime.serial()),
         |worker, (block, rows)| worker.fill(&mut blocks.stream(block), rows),
     )
 }

@@ -26,7 +26,7 @@ from ..._data.sample import (
 from ..._engine.replicas import rounding_of
 from ..._families.catalogue import Family, family_named
 from ..._fitting.fit import require_support
-from ..procedure import default_work_limit
+from ..procedure import default_work_limit, require_paper
 
 _BASES = {"log": math.e, "log10": 10.0}
 
@@ -68,9 +68,8 @@ class Problem:
         if unknown:
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
         kind, fixed = family_named(family), plotting.get("fixed")
-        if not kind.is_location_scale:
-            raise NotApplicableError(f"MAXNOR needs a probability paper, and {family} has none")
         model = kind.model("mle", fixed)
+        require_paper(kind, model)
         if model.scale is not None or (not model.logarithmic and model.origin is not None):
             raise InputError("MAXNOR can fix only a shape, a sigma or a three-parameter location")
         sample, rounding = _transformed(as_sample(data), plotting)

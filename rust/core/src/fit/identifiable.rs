@@ -4,7 +4,7 @@ use crate::Observations;
 use crate::paper::Known;
 
 /// Whether the likelihood has a finite maximum in the parameters that are not `known`.
-pub(crate) fn has_maximum(sample: &Observations, known: Known) -> bool {
+pub(super) fn has_maximum(sample: &Observations, known: Known) -> bool {
     let (outlasted, failed_by) = extremes(sample);
     match (known.centre, known.spread) {
         (_, Some(_)) => known.centre.is_some() || (outlasted.is_finite() && failed_by.is_finite()),

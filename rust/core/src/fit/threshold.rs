@@ -122,9 +122,9 @@ impl<'a> Profile<'a> {
         let cancel = paper.known(self.model).is_nothing();
         let rate = line.spread.recip();
         let Observations { failures, runouts, classes, intervals } = &*plotted;
-        let parts: [(&[f64], &[f64], &[f64], f64); 5] = [
-            (&failures.values, &failures.counts, &likelihood.failure_pulls, 1.0),
-            (&runouts.values, &runouts.counts, &likelihood.runout_pulls, 0.0),
+        let parts = [
+            (&failures.values, &failures.counts[..], &likelihood.failure_pulls, 1.0),
+            (&runouts.values, &runouts.counts[..], &likelihood.runout_pulls, 0.0),
             (&classes.values, &[], &likelihood.limit_pulls, 0.0),
             (&intervals.lower, &[], &likelihood.interval_pulls[0], 0.0),
             (&intervals.upper, &[], &likelihood.interval_pulls[1], 0.0),

@@ -3,6 +3,7 @@
 use super::reading::Reading;
 use super::table::*;
 use crate::random::Stream;
+use crate::shaped::draw_quantiles;
 use crate::simd::*;
 use crate::{Censoring, Source};
 
@@ -109,7 +110,7 @@ impl<'a, T: Float> Draws<'a, T> {
         }
         let Batch { failures, runouts, .. } = &mut self.batch;
         failures.values.clone_from(&self.hazards);
-        self.source.form.quantiles_of_hazards(failures.values.as_flattened_mut());
+        draw_quantiles(self.source.form, failures.values.as_flattened_mut());
         let outside = self.reading.read(failures);
         match (&self.source.censoring, &mut runouts.values[..], failures.values.last()) {
             (Censoring::Count(_), [end], Some(last)) => *end = *last,

@@ -1,12 +1,12 @@
 //! D, W², A² and χ² of a batch about its fitted lines.
 
-use super::fit::Fitter;
+use super::fit::{Fitter, spreads_of};
 use super::products::Products;
 use super::table::*;
 use crate::Form;
 use crate::form::{Shortcut, Tails};
 use crate::simd::*;
-use crate::statistics::from_order_terms;
+use crate::statistics::{Scale, from_order_terms};
 
 #[derive(Default)]
 pub(crate) struct Edf<T> {
@@ -28,8 +28,36 @@ impl<T: Float> Edf<T> {
         if !probabilities {
             return &self.z;
         }
-        form.tails(self.z.as_flattened(), &mut self.tails);
+        let (z, tails) = (self.z.as_flattened(), &mut self.tails);
+        match form {
+            Form::Shaped(unit) => unit.tails_by_lane(&spreads_of(unit, lines), z, tails),
+            _ => form.tails(z, tails),
+        }
         as_table(&self.tails.cdf)
+    }
+
+    /// The failures on `scale`, followed by the runouts.
+    pub fn scores(
+        &mut self,
+        form: Form,
+        batch: &Batch<T>,
+        lines: &Lines<T>,
+        scale: Scale,
+    ) -> &[PerLane<T>] {
+        if scale == Scale::Variates || (scale == Scale::Normal && form == Form::Normal) {
+            return self.standardised(form, batch, lines, false);
+        }
+        self.standardised(form, batch, lines, true);
+        self.z.clear();
+        if scale == Scale::HazardsFromZero {
+            self.z.push(every(0.0));
+        }
+        let hazards = |row: &PerLane<T>| per_lane(|lane| -row[lane]);
+        self.z.extend(as_table(&self.tails.log_sf).iter().map(hazards));
+        if scale == Scale::Normal {
+            Form::Normal.quantiles_of_hazards(self.z.as_flattened_mut());
+        }
+        &self.z
     }
 
     /// Starts each of the `rows` with D, W² and A² of a sample that is complete, or was stopped

@@ -3,11 +3,13 @@
 use super::edf::Edf;
 use super::fit::{Fitter, Profile};
 use super::plan::Plan;
+use super::reading::Axis;
 use super::table::*;
-use crate::Measure;
 use crate::fit::Route;
 use crate::paper::Line;
 use crate::simd::*;
+use crate::statistics::{Scale, shapiro_wilk, tiku_singh};
+use crate::{Measure, Model, Result};
 
 /// The lanes whose rows are still to be found.
 #[derive(Clone, Copy, Default)]
@@ -101,6 +103,21 @@ impl<T: Float> BatchEvaluator<T> {
                     row.iter_mut().zip(table).for_each(|(out, all)| *out = all[lane].double());
                 }
             }
+            Measure::TikuSingh(model, ref weights) | Measure::Combined(model, ref weights, _) => {
+                let width = plan.measure.width();
+                if width > 1 {
+                    let mut three = [0.0; 3 * WIDTH];
+                    edf.statistics(form, batch, fitter, &mut three);
+                    (0..WIDTH).for_each(|lane| rows[lane * width + 1] = three[3 * lane + 2]);
+                }
+                let scores =
+                    &edf.scores(form, batch, lines, Scale::of_gaps(&model))[..=weights.len()];
+                by_lane(scores, rows, |lane| tiku_singh(&lane.values, weights));
+            }
+            Measure::ShapiroWilk(_, ref coefficients, share_ties) => {
+                let scores = &edf.scores(form, batch, lines, Scale::Normal)[..coefficients.len()];
+                by_lane(scores, rows, |lane| shapiro_wilk(lane, coefficients, share_ties));
+            }
             Measure::Estimates(model, _) => {
                 for (lane, row) in rows.chunks_exact_mut(4).enumerate() {
                     let (axis, route) = if plan.free_threshold {
@@ -108,16 +125,7 @@ impl<T: Float> BatchEvaluator<T> {
                     } else {
                         (plan.reading.axis, Route::Estimator)
                     };
-                    let (centre, spread) =
-                        (lines.centre[lane].double(), lines.spread[lane].double());
-                    let found = axis.params_of(Line { centre, spread });
-                    let scale = if found.scale.is_normal() { found.scale } else { f64::NAN };
-                    row.copy_from_slice(&[
-                        model.origin.unwrap_or(found.origin),
-                        model.scale.unwrap_or(scale),
-                        model.spread.unwrap_or(found.spread),
-                        f64::from(route as u8),
-                    ]);
+                    row.copy_from_slice(&estimates(&model, axis, lines, lane, route));
                 }
             }
             _ => unreachable!("no plan is made for this measure"),
@@ -160,6 +168,41 @@ impl<T: Float> BatchEvaluator<T> {
             }
         }
         alone
+    }
+}
+
+/// One lane's row of [`Measure::Estimates`].
+pub(super) fn estimates<T: Float>(
+    model: &Model,
+    axis: Axis,
+    lines: &Lines<T>,
+    lane: usize,
+    route: Route,
+) -> [f64; 4] {
+    let found = axis.params_of(Line {
+        centre: lines.centre[lane].double(),
+        spread: lines.spread[lane].double(),
+    });
+    let scale = if found.scale.is_normal() { found.scale } else { f64::NAN };
+    [
+        model.origin.unwrap_or(found.origin),
+        model.scale.unwrap_or(scale),
+        model.spread.unwrap_or(found.spread),
+        f64::from(route as u8),
+    ]
+}
+
+/// Starts each of the `rows` with a `statistic` that is only one pass over the lane's `scores`.
+fn by_lane<T: Float>(
+    scores: &[PerLane<T>],
+    rows: &mut [f64],
+    statistic: impl Fn(&crate::Rows) -> Result<f64>,
+) {
+    let (mut one, width) = (crate::Rows::default(), rows.len() / WIDTH);
+    for (lane, row) in rows.chunks_exact_mut(width).enumerate() {
+        one.values.clear();
+        one.values.extend(scores.iter().map(|all| all[lane].double()));
+        row[0] = statistic(&one).unwrap_or(f64::NAN);
     }
 }
 

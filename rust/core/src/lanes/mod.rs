@@ -9,6 +9,7 @@ mod edf;
 mod evaluator;
 mod fit;
 mod grid;
+mod inspected;
 mod plan;
 mod products;
 mod reading;
@@ -18,6 +19,7 @@ mod tests;
 
 use draw::Draws;
 use evaluator::{BatchEvaluator, Pending};
+pub(crate) use inspected::{Inspected, InspectedWorker};
 pub(crate) use plan::Plan;
 pub(crate) use table::WIDTH;
 use table::{Batch, EVERY_LANE, members};

@@ -1,24 +1,28 @@
 //! Whether a simulation runs side by side, on which paper, and in which precision.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use super::draw::{Exit, exits_of, expected_failures};
-use super::fit::Estimator;
+use super::fit::{Estimator, has_equation};
 use super::grid::step_at;
 use super::reading::Reading;
 use crate::paper::{Known, Line};
-use crate::{Censoring, Form, Measure, Method, Model, Source};
+use crate::{Censoring, Form, Measure, Method, Model, Params, Source};
 
 /// Beyond these a batch leaves the cache, and one sample fills the vectors as well.
 const MOST_FAILURES: f64 = 2048.0;
 const MOST_EXITS: usize = 128;
 /// A² loses digits in proportion to the number of items.
-const MOST_ITEMS_IN_SINGLE: u64 = 500;
+pub(super) const MOST_ITEMS_IN_SINGLE: u64 = 500;
 /// With fewer failures than this, or fewer steps between their quartiles, rounded samples recur.
-const LEAST_FAILURES_WITHOUT_TIES: f64 = 20.0;
+pub(super) const LEAST_FAILURES_WITHOUT_TIES: f64 = 20.0;
 const LEAST_STEPS_WITHOUT_TIES: f64 = 5.0;
 
-static ALWAYS_DOUBLE: LazyLock<bool> =
+/// The spreads of a gamma whose variates keep their digits in single precision.
+const GAMMAS_IN_SINGLE: Range<f64> = 0.05..2.0;
+
+pub(super) static ALWAYS_DOUBLE: LazyLock<bool> =
     LazyLock::new(|| std::env::var("WALODDI_PRECISION").as_deref() == Ok("double"));
 
 pub(crate) struct Plan<'a> {
@@ -52,15 +56,10 @@ impl<'a> Plan<'a> {
             return None;
         }
         let quartiles = quartiles(source, failures);
-        let own_line = reading.keeps_variates() && source.form == model.form;
-        let start = if own_line {
-            Line { centre: 0.0, spread: 1.0 }
-        } else {
-            line_through(quartiles, model.form, &reading)
-        };
+        let start = start_line(source, model.form, &reading, quartiles);
         let nothing = Known { centre: None, spread: None };
         let estimator = Estimator {
-            form: model.form,
+            form: model.form.at_spread(reading.axis.params.spread),
             method: model.method,
             exponential: model.exponential,
             ranks_vary: matches!(source.censoring, Censoring::Mixed(_)),
@@ -83,8 +82,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn in_precision(self, single: bool) -> Self {
-        let estimator =
-            Estimator { tolerance: if single { 1e-6 } else { 1e-12 }, ..self.estimator };
+        let estimator = Estimator { tolerance: tolerance(single), ..self.estimator };
         Plan { single, estimator, ..self }
     }
 
@@ -98,11 +96,20 @@ impl<'a> Plan<'a> {
     }
 
     fn suits_single(&self, quartiles: [(f64, f64); 2]) -> bool {
-        let Estimator { start, known, .. } = self.estimator;
+        let Estimator { form, start, known, .. } = self.estimator;
+        let (complete, centred) = (self.failures == self.source.size as f64, 20.0 * start.spread);
+        let keeps_digits = match form {
+            Form::Shaped(unit) => {
+                has_equation(unit, complete && self.exits.is_empty())
+                    && GAMMAS_IN_SINGLE.contains(&(unit.spread() * start.spread))
+                    && start.centre.abs() < 10.0 * centred
+            }
+            _ => start.centre.abs() < centred,
+        };
         let in_range = self.source.size <= MOST_ITEMS_IN_SINGLE
             && self.reading.growth.is_none_or(|spread| spread <= 2.5)
             && (1e-6..1e3).contains(&start.spread)
-            && start.centre.abs() < 20.0 * start.spread
+            && keeps_digits
             && known.spread.is_none_or(|spread| (0.05..20.0).contains(&(spread / start.spread)));
         match self.measure {
             Measure::Estimates(..) => in_range,
@@ -144,6 +151,8 @@ fn model_for(source: &Source, measure: &Measure, failures: f64) -> Option<Model>
         Measure::Estimates(model, false) | Measure::SuspendedEdf(model) => model,
         Measure::Edf(model, classes) if complete || (!mixed && classes == 0) => model,
         Measure::Standardised(model, size, _) if !mixed && size as f64 <= failures => model,
+        Measure::TikuSingh(model, _) | Measure::ShapiroWilk(model, ..) if !mixed => model,
+        Measure::Combined(model, _, ref limits) if !mixed && limits.is_empty() => model,
         Measure::Q(ref weights, logarithmic) if complete && weights.len() as f64 == failures => {
             plain(Form::Normal, logarithmic.then_some(0.0))
         }
@@ -154,12 +163,49 @@ fn model_for(source: &Source, measure: &Measure, failures: f64) -> Option<Model>
     };
     let all_free = model.scale.is_none() && model.spread.is_none();
     let covered = match model.method {
-        _ if model.form.depends_on_spread() => false,
-        method if model.has_free_threshold() => method == Method::Likelihood && all_free,
+        _ if !has_a_score_for_each(measure, failures) => false,
+        method if model.has_free_threshold() || model.form.depends_on_spread() => {
+            method == Method::Likelihood && all_free
+        }
         Method::Moments => complete,
         _ => true,
     };
     covered.then_some(model)
+}
+
+fn has_a_score_for_each(measure: &Measure, failures: f64) -> bool {
+    let scored = match measure {
+        Measure::TikuSingh(model, weights) | Measure::Combined(model, weights, _) => {
+            weights.len() + usize::from(!model.exponential)
+        }
+        Measure::ShapiroWilk(_, coefficients, _) => coefficients.len(),
+        _ => return true,
+    };
+    scored as f64 == failures
+}
+
+/// The relative error that an iteration may leave.
+pub(super) fn tolerance(single: bool) -> f64 {
+    if single { 1e-6 } else { 1e-12 }
+}
+
+/// The population's own line if it is one of `form`, and otherwise one through its quartiles.
+fn start_line(source: &Source, form: Form, reading: &Reading, quartiles: [(f64, f64); 2]) -> Line {
+    let Form::Shaped(shaped) = form else {
+        let own = reading.keeps_variates() && source.form == form;
+        return if own {
+            Line { centre: 0.0, spread: 1.0 }
+        } else {
+            line_through(quartiles, form, reading)
+        };
+    };
+    let (Params { origin, scale, spread }, unit) = (source.params, reading.axis.params.spread);
+    if source.form == form.at_spread(spread) {
+        let middle = origin + scale * shaped.at_spread(spread).middle().exp();
+        return Line { centre: reading.axis.coordinate(middle), spread: spread / unit };
+    }
+    let lognormal = line_through(quartiles, Form::Normal, reading);
+    Line { spread: shaped.spread_for(lognormal.spread * unit) / unit, ..lognormal }
 }
 
 /// The cumulative hazard and the value at each quartile of the failures, roughly.

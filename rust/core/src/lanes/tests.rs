@@ -3,7 +3,8 @@
 use super::*;
 use crate::sampler::Sampler;
 use crate::{
-    Censoring, Form, Generator, Measure, Method, Model, Params, Positions, Rounding, Source,
+    Censoring, Form, Generator, Measure, Method, Model, Params, Positions, Rounding, Schedules,
+    Source,
 };
 
 const FORMS: [Form; 4] = [Form::Normal, Form::Smallest, Form::Largest, Form::Logistic];
@@ -58,6 +59,11 @@ fn drawn<T: Float>(plan: &Plan, count: usize) -> (Vec<Option<Observations>>, u32
     (samples, alone)
 }
 
+fn agrees(row: &[f64], wanted: Option<Vec<f64>>, tolerance: f64) -> bool {
+    let near = |(a, b): (&f64, f64)| (a - b).abs() <= tolerance * (1.0 + b.abs());
+    wanted.map_or(row.iter().all(|x| x.is_nan()), |wanted| row.iter().zip(wanted).all(near))
+}
+
 /// How many of `count` replicates differ from the same sample measured alone.
 fn misses<T: Float>(source: &Source, measure: &Measure, count: usize, tolerance: f64) -> usize {
     let plan = Plan::new(source, measure).expect("a plan").in_precision(T::SINGLE);
@@ -65,14 +71,9 @@ fn misses<T: Float>(source: &Source, measure: &Measure, count: usize, tolerance:
     Worker::<T>::new(&plan, Runtime::default()).fill(&mut stream(), &mut rows);
     let (samples, alone) = drawn::<T>(&plan, count);
     assert!(alone as usize <= count / 8, "{alone} of {count} lanes were left to the twin");
-    let differs = |(row, sample): &(&[f64], Option<Observations>)| match sample
-        .as_ref()
-        .and_then(|sample| measure.of(sample, &Runtime::default()).ok())
-    {
-        Some(wanted) => {
-            !row.iter().zip(wanted).all(|(a, b)| (a - b).abs() <= tolerance * (1.0 + b.abs()))
-        }
-        None => !row.iter().all(|x| x.is_nan()),
+    let differs = |(row, sample): &(&[f64], Option<Observations>)| {
+        let wanted = sample.as_ref().and_then(|one| measure.of(one, &Runtime::default()).ok());
+        !agrees(row, wanted, tolerance)
     };
     rows.chunks(measure.width()).zip(samples).filter(differs).count()
 }
@@ -269,4 +270,99 @@ fn single_precision_is_refused_where_it_would_show() {
     assert!(!single(rounded(1.0), Model { scale: Some(12.0), ..free }));
     assert!(!single(Source { censoring: Censoring::Count(10), ..rounded(0.1) }, free));
     assert!(!single(source(Form::Normal, false, 2000), free));
+}
+
+#[test]
+fn ordered_statistics_equal_their_twins() {
+    let weights = |count: u32| Vec::from_iter((1..=count).map(|i| f64::from(i).sqrt()));
+    for (form, rounding) in FORMS.into_iter().zip([None, Some(GRID)].into_iter().cycle()) {
+        for (censoring, failures) in censorings().into_iter().zip([30, 17, 21]) {
+            let (source, model) =
+                (Source { censoring, rounding, ..source(form, true, 30) }, model(form, true));
+            assert_twins(&source, &Measure::TikuSingh(model, weights(failures - 1)));
+            assert_twins(&source, &Measure::Combined(model, weights(failures - 1), vec![]));
+            let small =
+                Vec::from_iter(weights(failures).iter().map(|weight| (weight - 3.0) / 40.0));
+            assert_twins(&source, &Measure::ShapiroWilk(model, small, false));
+        }
+    }
+    let exponential = Model { exponential: true, spread: Some(1.0), ..model(Form::Smallest, true) };
+    assert_twins(&source(Form::Smallest, true, 30), &Measure::TikuSingh(exponential, weights(30)));
+}
+
+#[test]
+fn shaped_forms_equal_their_twins() {
+    for name in ["log-gamma", "sinh-normal"] {
+        let (form, truths) = (Form::named(name).unwrap(), [0.1, 0.4, 1.3]);
+        let model = model(form, true);
+        for (spread, censoring) in
+            truths.into_iter().flat_map(|spread| censorings().map(|how| (spread, how)))
+        {
+            let scale = if name == "log-gamma" { 100.0 * spread * spread } else { 100.0 };
+            let mixed = matches!(censoring, Censoring::Mixed(_));
+            let (params, own) =
+                (Params { scale, spread, ..LIVES }, source(form.at_spread(spread), true, 30));
+            let source = Source { params, censoring, ..own };
+            let test = if mixed { Measure::SuspendedEdf(model) } else { Measure::Edf(model, 0) };
+            for measure in [test, Measure::Estimates(model, false)] {
+                assert_eq!(
+                    misses::<f64>(&source, &measure, 64, 1e-6),
+                    0,
+                    "{name} {spread} {:?}",
+                    source.censoring
+                );
+                if Plan::new(&source, &measure).unwrap().single {
+                    assert_eq!(misses::<f32>(&source, &measure, 64, 1e-4), 0, "{name} {spread}");
+                }
+            }
+        }
+        let rounded = Source { rounding: Some(GRID), ..source(Form::Smallest, true, 30) };
+        assert_eq!(misses::<f64>(&rounded, &Measure::Edf(model, 0), 64, 1e-6), 0, "{name}");
+    }
+}
+
+#[test]
+fn inspected_samples_equal_their_twins() {
+    let own = Schedules {
+        offset: None,
+        first: Vec::from_iter((0..30).map(|item| 20.0 + f64::from(item))),
+        last: Vec::from_iter((0..30).map(|item| 90.0 + 3.0 * f64::from(item))),
+        anchor: Vec::from_iter((0..30).map(f64::from)),
+        period: vec![11.0; 30],
+        once: crate::Rows::default(),
+    };
+    let once =
+        crate::Rows { values: vec![80.0, 95.0, 101.0, 115.0], counts: vec![7.0, 8.0, 7.0, 8.0] };
+    let (first, last, anchor, period) = Default::default();
+    let plans = [
+        Censoring::Inspections(vec![(70.0, 0.1), (90.0, 0.2), (100.0, 0.0), (112.0, 1.0)]),
+        Censoring::Schedules(own),
+        Censoring::Schedules(Schedules { offset: None, first, last, anchor, period, once }),
+    ];
+    for (form, logarithmic) in FORMS.into_iter().flat_map(|form| [(form, false), (form, true)]) {
+        let model = model(form, logarithmic);
+        for censoring in plans.clone() {
+            let source = Source { censoring, ..source(form, logarithmic, 30) };
+            for measure in [Measure::IntervalEdf(model), Measure::Estimates(model, false)] {
+                let found = [
+                    inspected_misses::<f32>(&source, &measure, 1e-4),
+                    inspected_misses::<f64>(&source, &measure, 1e-9),
+                ];
+                assert_eq!(found, [0, 0], "{form:?} {logarithmic} {:?}", source.censoring);
+            }
+        }
+    }
+}
+
+fn inspected_misses<T: Float>(source: &Source, measure: &Measure, tolerance: f64) -> usize {
+    let (plan, sampler) =
+        (Inspected::new(source, measure).expect("a plan"), Sampler::new(source).unwrap());
+    let mut rows = vec![0.0; 96 * measure.width()];
+    InspectedWorker::<T>::new(&plan, &sampler, Runtime::default()).fill(&mut stream(), &mut rows);
+    let (mut stream, mut sample) = (stream(), Observations::default());
+    let differs = |row: &&[f64]| {
+        sampler.draw(&mut stream, &mut sample);
+        !agrees(row, measure.of(&sample, &Runtime::default()).ok(), tolerance)
+    };
+    rows.chunks(measure.width()).filter(differs).count()
 }

@@ -9,7 +9,7 @@ mod q;
 mod scores;
 
 pub(crate) use chi_square::chi_square;
-pub(crate) use edf::{EdfScratch, from_order_terms};
+pub(crate) use edf::{EdfScratch, INTERVAL_GRID, from_order_terms};
 pub(crate) use homogeneity::shape_quotients;
 pub(crate) use ordered::{count_in_classes, shapiro_wilk, tiku_singh};
 pub use pooled::Pooled;

@@ -10,10 +10,10 @@ use crate::lanes::table::*;
 use crate::paper::Known;
 use crate::simd::*;
 
-const MOST_STEPS: usize = 16;
+pub(super) const MOST_STEPS: usize = 16;
 
 /// The gradient and minus the Hessian in (shift, stretch): g0, g1, h00, h01 and h11.
-type Terms<T> = [PerLane<T>; 5];
+pub(super) type Terms<T> = [PerLane<T>; 5];
 
 /// What the values of some rows are.
 #[derive(Clone, Copy, PartialEq)]
@@ -119,7 +119,7 @@ kernel! {
 }
 
 kernel! {
-    fn at_runouts<T>(simd, log_sf: &[T], density: &mut Density<T>) {
+    pub(super) fn at_runouts<T>(simd, log_sf: &[T], density: &mut Density<T>) {
         let Density { log_pdf, pull, curvature } = density;
         let outputs = pull.as_chunks_mut().0.iter_mut().zip(curvature.as_chunks_mut().0);
         let logs = as_table(log_pdf).iter().zip(as_table(log_sf));
@@ -174,7 +174,7 @@ kernel! {
 
 kernel! {
     /// Takes one step in the `open` lanes, and returns those in which it was shorter than `last`.
-    fn step<T>(
+    pub(super) fn step<T>(
         simd, terms: &Terms<T>, known: Known, lines: &mut Lines<T>, open: LaneSet, last: f64,
     ) -> LaneSet {
         let (one, mut settled) = (T::of(1.0), 0);

@@ -3,15 +3,20 @@
 //! No lane searches or backtracks. One that does not settle in a few plain steps is reported, and
 //! its sample is then fitted alone.
 
+mod intervals;
 mod likelihood;
 mod regression;
 mod search;
 mod shape;
+mod shaped;
 mod threshold;
 
+pub(crate) use intervals::{IntervalFitter, Limits};
 use likelihood::Likelihood;
 use regression::Regression;
 pub(crate) use shape::Weights;
+use shaped::ShapedLikelihood;
+pub(crate) use shaped::{has_equation, spreads_of};
 pub(crate) use threshold::Profile;
 
 use super::table::*;
@@ -23,13 +28,15 @@ use crate::{Form, Method};
 /// A model in the coordinates of the lanes.
 #[derive(Clone, Copy)]
 pub(crate) struct Estimator {
+    /// A shaped one has the spread that a line of slope one stands for.
     pub form: Form,
     pub method: Method,
     pub exponential: bool,
     /// Whether suspensions give each replicate ranks of its own.
     pub ranks_vary: bool,
     pub known: Known,
-    /// A line near the population's, from which iterations start.
+    /// A line near the population's, from which iterations start. For a shaped form, its centre is
+    /// the middle of the distribution.
     pub start: Line,
     /// The relative error that an iteration may leave.
     pub tolerance: f64,
@@ -41,6 +48,7 @@ pub(crate) struct Fitter<T> {
     /// Empty unless the lines come from the extreme values' equation.
     pub weights: Weights<T>,
     likelihood: Likelihood<T>,
+    shaped: ShapedLikelihood<T>,
     regression: Regression<T>,
     summary: Rows<T>,
 }
@@ -93,7 +101,10 @@ impl<T: Float> Fitter<T> {
         hazards: Option<&[PerLane<T>]>,
         open: LaneSet,
     ) -> LaneSet {
-        let Fitter { lines, weights, likelihood, summary, .. } = self;
+        let Fitter { lines, weights, likelihood, shaped, summary, .. } = self;
+        if let Form::Shaped(unit) = estimator.form {
+            return shaped.maximise(unit, estimator, batch, lines, open);
+        }
         let (known, exact) = (estimator.known, batch.classes.values.is_empty());
         match estimator.form.shortcut().filter(|_| exact) {
             Some(Shortcut::Moments) if batch.is_complete() && known.is_nothing() => {
