@@ -93,9 +93,6 @@ def rounded() -> str:
 def others() -> str:
     ad, quick_homogeneity = edf(n_resamples=99), partial(homogeneity, **QUICK)
     rows = {
-        "weibull3 A², shape 1.5": (ad, Scenario("weibull3", 0, 1.5)),
-        "weibull3 A², shape 4": (ad, Scenario("weibull3", 0, 4.0)),
-        "lognormal3 A², sigma 0.5": (ad, Scenario("lognormal3", 0, 2.0)),
         "weibull3 A², shape 2, 20% stopped at a time": (
             ad,
             Scenario("weibull3", 0, 2.0, "time", 0.2),
@@ -122,6 +119,21 @@ def others() -> str:
     return by_size(rows, SIZES, 2500)
 
 
+def further_families() -> str:
+    stops = {"complete": None, "stopped at a count": "count", "stopped at a time": "time"}
+    shapes = [("logistic", 4.0), ("loglogistic", 4.0), ("frechet", 4.0)]
+    shapes += [("gamma", 0.8), ("gamma", 4.0), ("birnbaum_saunders", 2.0)]
+    rows = {
+        f"{family}{f' of shape {shape:g}' if family == 'gamma' else ''}, {words}": (
+            edf(n_resamples=99) if stop else edf(),
+            Scenario(family, 0, shape, stop, 0.3 if stop else 0.0),
+        )
+        for family, shape in shapes
+        for words, stop in stops.items()
+    }
+    return by_size(rows, SIZES, 5000)
+
+
 def _planted(options: dict[str, Any], rng: np.random.Generator) -> bool:
     values = np.sort(rng.exponential(size=10)) * ([1] * 9 + [5])
     return waloddi.homogeneity_test(values, **options).pvalue <= 0.05
@@ -146,5 +158,6 @@ SECTIONS = {
     "censored": censored,
     "rounded": rounded,
     "other-rates": others,
+    "further-families": further_families,
     "homogeneity-power": homogeneity_power,
 }

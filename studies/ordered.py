@@ -36,14 +36,10 @@ MIXTURES = {
     "Weibull of shape 10, a tenth of the items at 0.6 of their strength": (10, 0.1, 0.6),
     "Weibull of shape 5, half the items at 0.4": (5, 0.5, 0.4),
 }
-_SHAPED = {"gamma": stats.gamma(3), "birnbaum_saunders": stats.fatiguelife(0.5)}
 _SAMPLES = 20_000
-
-
-class ShapedScenario(Scenario):
-    @property
-    def population(self) -> Any:
-        return _SHAPED[self.family]
+_TRIALS = 5000
+# The combined test's p-values tie in pairs, which makes it cautious with fewer replicates.
+_REPLICATES = {"tiku-singh": 39, "shapiro-wilk": 39, "combined": 199}
 
 
 def _rejected(samples: np.ndarray, family: str, statistic: str) -> np.ndarray:
@@ -65,33 +61,30 @@ def complete() -> str:
 
 
 def _pvalues(scenario: Scenario, rng: np.random.Generator) -> list[float]:
-    # The combined test's p-values tie in pairs, which makes it cautious with fewer replicates.
-    counts = {"tiku-singh": 39, "shapiro-wilk": 39, "combined": 199}
     try:
         test = partial(waloddi.edf_test, scenario.draw(rng), scenario.family, rng=rng, workers=1)
-        return [test(statistic=name, n_resamples=counts[name]).pvalue for name in NAMES]
+        return [test(statistic=name, n_resamples=_REPLICATES[name]).pvalue for name in NAMES]
     except waloddi.InputError:
         return [np.nan] * len(NAMES)
 
 
 def simulated() -> str:
-    cases: list[tuple[str, str, dict[str, Any], int]] = [
-        ("weibull", "30% runouts at a fixed time", {"censoring": "time", "runouts": 0.3}, 2500),
-        ("lognormal", "30% runouts at a fixed count", {"censoring": "count", "runouts": 0.3}, 2500),
-        ("normal", "rounded to half a deviation", {"rounding": 0.5}, 2000),
-        ("gamma", "complete", {}, 1000),
-        ("birnbaum_saunders", "complete", {}, 1000),
-        ("weibull3", "complete", {"shape": 2.0}, 1000),
+    cases: list[tuple[str, str, dict[str, Any]]] = [
+        ("weibull", "30% runouts at a fixed time", {"censoring": "time", "runouts": 0.3}),
+        ("lognormal", "30% runouts at a fixed count", {"censoring": "count", "runouts": 0.3}),
+        ("normal", "rounded to half a deviation", {"rounding": 0.5}),
+        ("gamma", "complete", {}),
+        ("birnbaum_saunders", "complete", {}),
+        ("weibull3", "complete", {"shape": 2.0}),
     ]
     rows = []
-    for family, label, recording, trials in cases:
-        kind = ShapedScenario if family in _SHAPED else Scenario
-        scenarios = [kind(family, n, **recording) for n in SIZES]
-        found = [outcomes(partial(_pvalues, s), trials, repr(s)) for s in scenarios]
+    for family, label, recording in cases:
+        scenarios = [Scenario(family, n, **recording) for n in SIZES]
+        found = [outcomes(partial(_pvalues, s), _TRIALS, repr(s)) for s in scenarios]
         tested = [pvalues[~np.isnan(pvalues[:, 0])] for pvalues in found]
         rates = [", ".join(percent(p[:, k] <= 0.05) for p in tested) for k in range(len(NAMES))]
-        rows.append([f"{family}, {label}", f"{trials:,}", *rates])
-    return table(_heading("% rejected", "Trials"), rows)
+        rows.append([f"{family}, {label}", *rates])
+    return table(_heading("% rejected"), rows)
 
 
 def power() -> str:

@@ -18,6 +18,7 @@ from waloddi._testing.procedure import COMBINED_SIGNS, joint_judge, simulated_qu
 
 from .common import SEED, outcomes, percent, table
 
+TRIALS = 4000
 # A test that simulates has the same size with this many replicates as with more.
 QUICK: dict[str, Any] = {"n_resamples": 39, "workers": 1}
 LAWS = {
@@ -81,13 +82,13 @@ def _errors(programme: Programme, rng: np.random.Generator) -> list[float]:
     return [result.pvalue, result.common_shape_pvalue or 1.0, *covered]
 
 
-def _row(label: str, programme: Programme, trials: int) -> list[str]:
-    found = outcomes(partial(_errors, programme), trials, repr(programme))
+def _row(label: str, programme: Programme) -> list[str]:
+    found = outcomes(partial(_errors, programme), TRIALS, repr(programme))
     refused = np.isnan(found[:, 0])
     note = f" ({percent(refused)}% refused)" if refused.mean() >= 0.005 else ""
     family, shape, *covered = found[~refused].T
     rates = [percent(family <= 0.05), percent(shape <= 0.05), ", ".join(map(percent, covered))]
-    return [programme.family, label + note, f"{trials:,}", *rates]
+    return [programme.family, label + note, *rates]
 
 
 def error_rates() -> str:
@@ -98,11 +99,10 @@ def error_rates() -> str:
         "rounded to half a deviation": {"rounding": 0.5},
     }
     complete, stopped, _, rounded = recordings
-    cases = [("weibull", label, 2000) for label in recordings]
-    cases += [("lognormal", stopped, 2000), ("normal", rounded, 2000)]
-    cases += [("loglogistic", complete, 2000)]
-    rows = [_row(label, Programme(f, **recordings[label]), trials) for f, label, trials in cases]
-    heading = ["Family", "Recording", "Trials", "Family rejected, %", "Shared shape rejected, %"]
+    cases = [("weibull", label) for label in recordings]
+    cases += [("lognormal", stopped), ("normal", rounded), ("loglogistic", complete)]
+    rows = [_row(label, Programme(family, **recordings[label])) for family, label in cases]
+    heading = ["Family", "Recording", "Family rejected, %", "Shared shape rejected, %"]
     return table([*heading, "B10 covered at each level, %"], rows)
 
 

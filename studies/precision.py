@@ -7,8 +7,17 @@ import sys
 
 import numpy as np
 
-from waloddi._base.core_inputs import Floats, Model, Params, Rounding, StopAtTime, Withdrawals
-from waloddi._base.measures import Edf, Estimates, SuspendedEdf
+from waloddi._base.core_inputs import (
+    Floats,
+    Model,
+    Params,
+    Rounding,
+    Rows,
+    Schedules,
+    StopAtTime,
+    Withdrawals,
+)
+from waloddi._base.measures import Edf, Estimates, IntervalEdf, SuspendedEdf
 from waloddi._engine.simulation import Job, Simulation, measured
 from waloddi._families.catalogue import family_named
 from waloddi._families.distribution import Distribution
@@ -20,6 +29,8 @@ REPLICATES = 10**7
 LEVELS = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.999, 0.9999])
 LIVES = Params(0.0, 100.0, 0.4)
 EXITS = Withdrawals(np.linspace(40, 160, 10), np.linspace(0.04, 0.4, 10))
+_FIRST = np.linspace(10, 30, 30)
+SCHEDULES = Schedules(None, _FIRST, 8 * _FIRST, _FIRST, _FIRST, Rows(np.empty(0), np.empty(0)))
 
 
 def population(family: str, params: Params = LIVES) -> Distribution:
@@ -55,6 +66,11 @@ JOBS = {
     ),
     "Weibull with mixed suspensions, n = 30": Job(
         population("weibull").source(30, EXITS), SuspendedEdf(model("weibull"))
+    ),
+    "log-logistic, n = 30": null("loglogistic", 30),
+    "gamma, n = 30": null("gamma", 30),
+    "Weibull on own schedules, n = 30": Job(
+        population("weibull").source(30, SCHEDULES), IntervalEdf(model("weibull"))
     ),
     "weibull3, n = 20": null("weibull3", 20),
     "Weibull scale and shape, for bounds, n = 30": Job(

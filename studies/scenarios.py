@@ -12,7 +12,7 @@ import waloddi
 
 @cache
 def population(family: str, shape: float) -> Any:
-    """`shape` is the Weibull's; the lognormal's sigma is 1 / shape."""
+    """`shape` is the Weibull's; the lognormal's and Birnbaum-Saunders' are 1 / shape."""
     return {
         "normal": stats.norm(100, 10),
         "lognormal": stats.lognorm(1 / shape, scale=100),
@@ -22,7 +22,17 @@ def population(family: str, shape: float) -> Any:
         "gumbel_max": stats.gumbel_r(100, 10),
         "weibull3": stats.weibull_min(shape, loc=50, scale=100),
         "lognormal3": stats.lognorm(1 / shape, loc=50, scale=100),
+        "logistic": stats.logistic(100, 10),
+        "loglogistic": stats.fisk(shape, scale=100),
+        "frechet": stats.invweibull(shape, scale=100),
+        "gamma": stats.gamma(shape, scale=100),
+        "birnbaum_saunders": stats.fatiguelife(1 / shape, scale=100),
     }[family]
+
+
+@cache
+def _deviation(family: str, shape: float) -> float:
+    return float(population(family, shape).std())
 
 
 @dataclass(frozen=True)
@@ -51,7 +61,7 @@ class Scenario:
         limit = self._limits(values, rng)
         seen = np.minimum(values, limit)
         if self.rounding:
-            step = self.rounding * truth.std()
+            step = self.rounding * _deviation(self.family, self.shape)
             seen = step * np.round(seen / step)
         return waloddi.Sample(seen, censored=values > limit)
 

@@ -45,6 +45,8 @@ class TableFile:
             carried_on: Whether the last size stands for all larger ones.
             beyond: The table for larger sizes otherwise; by default this name and "/limit".
             shapes: The ascending spreads, if each size's row holds quantiles for each of them.
+            gains_over, origins: For MAXNOR with a free location, the table of the known one; a
+                row then holds the mean gain over √n, for each of the shapes and origins.
         """
         self.entries.setdefault(name, {}).update(facts)
 

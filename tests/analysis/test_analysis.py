@@ -153,7 +153,7 @@ def test_a_fit_without_a_maximum_does_not_lead():
 
 
 def test_a_special_case_of_a_rejected_family_does_not_lead():
-    lives = stats.lognorm.ppf((np.arange(60) + 0.5) / 60, 0.95)
+    lives = stats.lognorm.ppf((np.arange(80) + 0.5) / 80, 1.0)
     result = analyze(lives, families=["exponential", "weibull"], rng=1)
     assert [c.verdict for c in result.candidates.values()] == ["accepted", "rejected"]
     assert (result.best, result.ranking) == (None, ("exponential",))
@@ -221,7 +221,8 @@ def test_the_shared_cases():
     assert of("two_significant_figures").candidates["weibull"].accepted
     assert of("exponential_hides_weibull").b_basis.value < 32
     assert of("exponential_by_default").best != "exponential"
-    assert of("fallback_wins").best == "lognormal"
+    assert of("fallback_wins").ranking[-2:] == ("weibull3", "lognormal3")
+    assert not of("exponential_by_default").further["birnbaum_saunders"].params
     assert any("68." in warning for warning in of("weak_item").warnings)
     assert of("clean_lognormal").warnings == ()
 

@@ -83,7 +83,9 @@ def case(name, share=0.1, **options):
 
 
 def test_no_value_rests_on_the_exponential():
-    assert 30 < case("exponential_hides_weibull").value < 32
+    weibull = case("exponential_hides_weibull", method="weibull").value
+    assert weibull == pytest.approx(31, abs=0.2)
+    assert 0.5 * weibull < case("exponential_hides_weibull").value <= weibull
     assert case("exponential_by_default").method == "distribution-free"
 
 

@@ -33,9 +33,12 @@ def loglik(sample, family, params):
 def assert_is_a_maximum(fitted, sample):
     assert fitted.loglik == pytest.approx(loglik(sample, fitted.family, fitted.params), abs=1e-9)
     for name in fitted.params.keys() - fitted.fixed.keys():
+        # A location can lie so near zero that a share of it moves nothing.
+        estimate = fitted.params[name]
+        step = 1e-5 * (max(abs(estimate), 1) if name == "location" else estimate)
         low, high = (
-            loglik(sample, fitted.family, fitted.params | {name: fitted.params[name] * factor})
-            for factor in (1 - 1e-5, 1 + 1e-5)
+            loglik(sample, fitted.family, fitted.params | {name: estimate + side * step})
+            for side in (-1, 1)
         )
         assert max(low, high) < fitted.loglik
         # The vertex of the parabola through the three points is at the estimate.
@@ -166,7 +169,7 @@ def test_refusals_name_their_cause():
     with pytest.raises(InputError, match="choose from shape, scale"):
         fit(BEARINGS, "weibull", fixed={"beta": 2})
     with pytest.raises(InputError, match="unknown family"):
-        fit(BEARINGS, "gamma")
+        fit(BEARINGS, "cauchy")
 
 
 def test_heavy_censoring_matches_scipy():

@@ -158,7 +158,8 @@ def test_published_sets_match_survreg(name):
     [
         ("next_inspection", "up", (1.9975, 1087.9, 352.64)),
         ("inspection_intervals", None, (1.7530, 781.22, 216.39)),
-        ("calm_zero", "nearest", (1.4537, 5.2977, 1.1267)),
+        # SciPy's default search stops short, at a scale of 5.2977, where the likelihood is lower.
+        ("calm_zero", "nearest", (1.45368, 5.29754, 1.12658)),
     ],
 )
 def test_the_shared_cases(name, rounding, wanted):

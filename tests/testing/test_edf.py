@@ -149,10 +149,14 @@ def test_a_billion_items_cost_what_their_rows_cost(rng):
 
 
 def test_a_costly_default_run_stops_early_only_for_large_pvalues(rng):
-    easy = edf_test(5 + rng.weibull(2, 100), "weibull3", rng=1)
+    def stopped(values):
+        last = np.sort(values)[-5]
+        return Sample(np.minimum(values, last), values > last)
+
+    easy = edf_test(stopped(5 + rng.weibull(2, 100)), "weibull3", rng=1)
     assert easy.pvalue == 50 / easy.n_resamples
     humps = np.concatenate([rng.normal(10, 1, 50), rng.normal(20, 1, 50)])
-    hard = edf_test(humps, "weibull3", rng=1)
+    hard = edf_test(stopped(humps), "weibull3", rng=1)
     assert hard.pvalue == 1 / (hard.n_resamples + 1) <= 0.001
 
 

@@ -72,7 +72,7 @@ def test_censored_rounded_grouped_and_three_parameters(rng, test, scenario, at_m
     ids=str,
 )
 def test_bounds_and_intervals_cover(rng, scenario):
-    for hits in np.array([covered(scenario, rng) for _ in range(1200)]).T:
+    for hits in np.array([covered(scenario, rng) for _ in range(4000)]).T:
         assert_rate(hits, 0.95)
 
 

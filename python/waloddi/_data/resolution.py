@@ -72,10 +72,10 @@ def last_place(values: Floats) -> float | None:
 def least_step(values: Floats) -> float:
     """The coarsest even grid through zero that holds all the values, which have few figures."""
     place = last_place(values) or 1.0
-    multiples = np.rint(values / place)
-    if np.abs(multiples).max() > 1e15:
+    if np.abs(values).max() / 1e15 > place:
         return place
-    return float(f"{place * np.gcd.reduce(multiples.astype(np.int64)):.12g}")
+    multiples = np.rint(values / place)
+    return float(f"{place * max(1, np.gcd.reduce(multiples.astype(np.int64))):.12g}")
 
 
 def _written_to(values: Floats, steps: Floats | float, blur: float) -> bool:

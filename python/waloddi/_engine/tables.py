@@ -87,6 +87,8 @@ def tabulated_null(name: str, n: int, params: Params = _STANDARD) -> Knots | Non
     if n > entry["sizes"][-1] and not entry.get("carried_on", statistic in _CARRIED_ON):
         limit = tabulated_null(entry.get("beyond", f"{name}/limit"), n)
         return limit and replace(limit, source="limiting law")
+    if "gains_over" in entry:
+        return _runs_null_with_gain(name, n, params)
     if statistic == "maxnor":
         return _runs_null(name, n)
     if "shapes" in entry:
@@ -138,6 +140,27 @@ def _runs_null(name: str, n: int) -> RunKnots:
     (sizes, rows), made = _near(name, n), _made(name, n)
     counts = rows[0] if n == sizes[0] else made[0] * _run_shares(name, sizes, rows, n)
     return RunKnots("table", *made, _LEAST_COUNT / made[0], *_run_knots(counts))
+
+
+def _runs_null_with_gain(name: str, n: int, params: Params) -> RunKnots | None:
+    """The runs for a known location, moved up by the mean of those that a free one adds."""
+    entry, room = _entry(name), params.origin / params.scale
+    if room < 0 or params.spread > entry["shapes"][-1]:
+        return None
+    gains = _table(name)
+    for at, knots in (
+        (math.log(n), np.log(entry["sizes"])),
+        (math.sqrt(params.spread), np.sqrt(entry["shapes"])),
+        (math.sqrt(room / (1 + room)), np.sqrt([o / (1 + o) for o in entry["origins"]])),
+    ):
+        weights = [np.interp(at, knots, unit) for unit in np.eye(knots.size)]
+        gains = np.tensordot(weights, gains, 1)
+    known, gain = _runs_null(entry["gains_over"], n), float(gains) * math.sqrt(n)
+    # The ripple between even and odd numbers does not survive the gain.
+    smooth = np.convolve(np.pad(known.log_odds, 1, "edge"), [0.25, 0.5, 0.25], "valid")
+    places = known.values + round(gain)
+    log_odds = np.interp(places - gain, known.values, smooth)
+    return RunKnots("table", *_made(name, n), _floor(name, n), places, log_odds)
 
 
 def _quantiles(name: str, sizes: Floats, rows: Floats, n: int) -> Floats:

@@ -152,7 +152,10 @@ class ThresholdBounds(Bounds):
     def bound(self, hazard: float, confidence: float) -> float:
         score = normal_score(confidence)
         supported = self.profile.supported(score**2)
-        bounds = self.profile.least + supported.distances * self._rises(supported, hazard, score)
+        with np.errstate(over="ignore"):
+            bounds = self.profile.least + supported.distances * self._rises(
+                supported, hazard, score
+            )
         return float(bounds.min() if score > 0 else bounds.max())
 
     def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
@@ -160,7 +163,8 @@ class ThresholdBounds(Bounds):
         supported = self.profile.supported(score**2)
         ends = []
         for side, extreme in ((score, np.min), (-score, np.max)):
-            scales = supported.distances * (1 + self._rises(supported, None, side))
+            with np.errstate(over="ignore"):
+                scales = supported.distances * (1 + self._rises(supported, None, side))
             inflations = _at_what_is_left(
                 lambda level: math.log(self.line.margins.inflation(level)), supported, side
             )

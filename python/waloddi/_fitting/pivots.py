@@ -64,6 +64,7 @@ class Refits:
     centres: Floats
     scatters: Floats
     _known: dict[tuple[float | None, float], float] = field(default_factory=dict)
+    _inflations: dict[float, float] = field(default_factory=dict)
 
     @classmethod
     def run(
@@ -89,7 +90,10 @@ class Refits:
         return self._known[hazard, confidence]
 
     def inflation(self, confidence: float) -> float:
-        return _order_statistic(self.scatters, confidence) / axis.scatter_of(self.population)
+        if confidence not in self._inflations:
+            scatter = _order_statistic(self.scatters, confidence)
+            self._inflations[confidence] = scatter / axis.scatter_of(self.population)
+        return self._inflations[confidence]
 
     def _heights_and_widths(self, hazard: float | None) -> tuple[Floats, Floats]:
         family = self.population.family

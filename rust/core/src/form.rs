@@ -120,6 +120,11 @@ impl Form {
         }
     }
 
+    /// The same, but `log_pdf` may be left out.
+    pub(crate) fn derivatives<T: Float>(self, z: &[T], out: &mut Density<T>) {
+        if self == Form::Logistic { logistic_derivatives(z, out) } else { self.density(z, out) }
+    }
+
     /// The estimator's shortcut, if there is one.
     pub(crate) fn shortcut(self) -> Option<Shortcut> {
         match self {
@@ -267,26 +272,38 @@ kernel! {
 
 kernel! {
     fn logistic_tails<T>(simd, z: &[T], out: &mut Tails<T>) {
-        let (zero, one) = (T::of(0.0), T::of(1.0));
-        fill(simd, z, [&mut out.cdf, &mut out.log_cdf, &mut out.log_sf], #[inline(always)] |z| {
-            let odds = exp(-z.abs());
-            let log_large = -ln_near_one(odds + one, odds);
+        let (zero, one, Tails { cdf, log_cdf, log_sf }) = (T::of(0.0), T::of(1.0), out);
+        let odds = map_into(simd, z, log_sf, #[inline(always)] |z| exp(-z.abs()));
+        transform(simd, [z, odds], [cdf, log_cdf], #[inline(always)] |[z, odds]| {
             let cdf = z.simd_lt(zero).select(odds, SimdBase::splat(simd, one)) / (odds + one);
-            [cdf, log_large + z.min(zero), log_large - z.max(zero)]
+            [cdf, -ln_near_one(odds + one, odds)]
+        });
+        for ((&z, log_cdf), log_sf) in z.iter().zip(log_cdf.iter_mut()).zip(log_sf) {
+            let log_large = *log_cdf;
+            (*log_cdf, *log_sf) = if z < zero { (log_large + z, log_large) } else { (log_large, log_large - z) };
+        }
+    }
+}
+
+kernel! {
+    fn logistic_derivatives<T>(simd, z: &[T], out: &mut Density<T>) {
+        let (one, Density { log_pdf, pull, curvature }) = (T::of(1.0), out);
+        let odds = map_into(simd, z, log_pdf, #[inline(always)] |z| exp(-z.abs()));
+        transform(simd, [z, odds], [pull, curvature], #[inline(always)] |[z, odds]| {
+            let large = (odds + one).recip();
+            [((-odds + one) * large).copysign(z), odds * large * large * T::of(2.0)]
         });
     }
 }
 
 kernel! {
     fn logistic_density<T>(simd, z: &[T], out: &mut Density<T>) {
-        let (one, two) = (T::of(1.0), T::of(2.0));
-        let columns = [&mut out.log_pdf, &mut out.pull, &mut out.curvature];
-        fill(simd, z, columns, #[inline(always)] |z| {
-            let odds = exp(-z.abs());
-            let large = (odds + one).recip();
-            let log_pdf = ln_near_one(odds + one, odds) * -two - z.abs();
-            [log_pdf, ((-odds + one) * large).copysign(z), odds * large * large * two]
-        });
+        // This leaves the odds in `log_pdf`.
+        logistic_derivatives(z, out);
+        map(simd, &mut out.log_pdf, #[inline(always)] |odds| ln_near_one(odds + T::of(1.0), odds));
+        for (log_pdf, &z) in out.log_pdf.iter_mut().zip(z) {
+            *log_pdf = *log_pdf * T::of(-2.0) + if z < T::of(0.0) { z } else { T::of(0.0) - z };
+        }
     }
 }
 

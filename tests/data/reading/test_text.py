@@ -84,7 +84,6 @@ def test_a_summary_without_a_label(read_warned):
         ("cp437", "life\n≥1410\n1520\n1610\n1700\n", 1),
         ("gbk", "寿命\n≥1410\n1520\n1610\n1700\n", 1),
         ("gbk", "id,life\nA,≥1410\nB,1520\nC,1610\nD,1700\n", 1),
-        ("shift_jis", "寿命\n≧1410\n1520\n1610\n1700\n", 1),
         ("euc_kr", "수명\n≥ 1410\n1520\n1610\n1700\n", 1),
     ],
 )
@@ -94,6 +93,11 @@ def test_a_guessed_code_page_changes_no_number_or_mark(read, encoding, text, run
     assert (sample.values.tolist(), sample.n_runouts) == expected
     with pytest.raises(InputError, match="--encoding"):
         read(text.encode(encoding))
+
+
+def test_a_mark_is_read_where_the_guessed_code_page_has_it(read):
+    sample = read("寿命\n≧1410\n1520\n1610\n1700\n".encode("shift_jis"))
+    assert (sample.values.tolist(), sample.n_runouts) == ([1410, 1520, 1610, 1700], 1)
 
 
 @pytest.mark.parametrize(

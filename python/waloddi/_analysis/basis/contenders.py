@@ -86,7 +86,7 @@ class Contender:
     def _has_table(self) -> bool:
         sample = self.fitted.sample
         is_exact = not (sample.is_grouped or sample.is_interval or sample.resolution)
-        return is_exact and not sample.n_runouts and not FAMILIES[self.family].null_has_shape
+        return is_exact and not sample.n_runouts
 
 
 def cannot_be_negative(sample: Sample) -> bool:

@@ -72,8 +72,10 @@ def find_header(rows: Rows) -> Header:
         )
 
     header = best_within(_NEAR)
+    is_repeated = header > 0 and rows.row(header - 1) == rows.row(header)
     if any(
-        is_number(c) or (marks.is_flag(c) and not words.is_known_name(c)) for c in rows.row(header)
+        is_number(c) or (marks.is_flag(c) and (is_repeated or not words.is_known_name(c)))
+        for c in rows.row(header)
     ):
         # The first rows of data may lack a value.
         farther = best_within(_FAR)

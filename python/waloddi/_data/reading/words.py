@@ -130,7 +130,7 @@ _UNIT = any_of(
     r"(in )?((x ?)?10\S* ?|(thousands?|millions?|kilo|mega)( of)? ?|[kmg] ?)?"
     r"(cycles?, cyc, rev(olution)?s?, h, hrs?, hours?, min(utes)?, s, sec(onds)?, days?, years?, "
     r"pa, psi, si, n, lbf?, lbs, m, mm, miles, flights, g, (n|kg|kgf|kp) ?/ ?mm(2|²|\^2), %, "
-    r"°[cf], µm, hz, units?, pcs, -+, –)"
+    r"°[cf]?, deg(rees)?, rad, n ?[.·]?m, rpm, v, µm, hz, units?, pcs, -+, –)"
 )
 _KNOWN = (
     RUNOUT_NAME,

@@ -208,7 +208,11 @@ def _calibration(
     )
     special = rounded or sample.is_grouped or sample.n_runouts or problem.ranks or problem.fixed
     if not special and curves.positions == "exact":
-        table = Procedure("maxnor", problem.family, sample.n).table(simulation)
+        params = Params()
+        if curves.model.has_free_threshold:
+            origin = population.params.origin - curves.least_origin
+            params = population.params._replace(origin=origin)
+        table = Procedure("maxnor", problem.family, sample.n, params=params).table(simulation)
         if table:
             return table.calibration(runs, -1)
     job = Job(source, curves._replace(ranks=problem.ranks))

@@ -10,7 +10,7 @@ mod threshold;
 pub(crate) use extreme_value::{ShapeEquation, ShapeStep, add_weighted_powers, extreme_value_line};
 use likelihood::{Likelihood, Terms, rough_line};
 
-pub(crate) use shaped::{DIFFERENCE, step_by_differences};
+pub(crate) use shaped::{DIFFERENCE, WIDEST_WITH_RUNOUTS, step_by_differences};
 pub(crate) use threshold::{NEAREST, REMOTE, spacings};
 
 use crate::form::Shortcut;

@@ -11,6 +11,8 @@ use crate::{Error, Form, Observations, Result};
 pub(crate) const DIFFERENCE: f64 = 1e-4;
 /// Beyond this the likelihood is rising towards a limit outside the family.
 const WIDEST: f64 = 1e4;
+/// With runouts it levels off towards such a limit, and beyond this its slope drowns in rounding.
+pub(crate) const WIDEST_WITH_RUNOUTS: f64 = 1e2;
 /// Below this the variates have too few digits.
 const NARROWEST: f64 = 1e-6;
 
@@ -49,6 +51,7 @@ pub(super) fn maximise(
         match spread {
             _ if known.spread.is_some() => {}
             WIDEST.. => return Err(Error::NoMaximum),
+            WIDEST_WITH_RUNOUTS.. if !sample.is_complete() => return Err(Error::NoMaximum),
             ..NARROWEST => return Err(Error::Numerical),
             _ => {}
         }

@@ -12,9 +12,16 @@ const SPAN: (f64, f64) = (-40.0, 4.0);
 /// Knots in a unit of that logarithm. Cubics between them are right to about 1e-8.
 const DENSITY: f64 = 16.0;
 
+/// The cubics for one spread, in both precisions.
+#[derive(Default)]
+struct Cubics {
+    spread: f64,
+    double: Vec<[f64; 4]>,
+    single: Vec<[f32; 4]>,
+}
+
 thread_local! {
-    /// The spread of the last table, and its cubics.
-    static LAST: RefCell<(f64, Vec<[f64; 4]>)> = const { RefCell::new((0.0, Vec::new())) };
+    static LAST: RefCell<Cubics> = RefCell::default();
 }
 
 /// [`Form::quantiles_of_hazards`] for hazards that were drawn at random.
@@ -24,10 +31,12 @@ pub(crate) fn draw_quantiles<T: Float>(form: Form, values: &mut [T]) {
     };
     ln_in_place(values);
     LAST.with_borrow_mut(|last| {
-        if last.0 != spread {
-            *last = (spread, cubics(form));
+        if last.spread != spread {
+            let double = cubics(form);
+            let single = double.iter().map(|cubic| cubic.map(|term| term as f32)).collect();
+            *last = Cubics { spread, double, single };
         }
-        interpolate(&last.1, values);
+        interpolate(last, values);
     });
 }
 
@@ -46,12 +55,24 @@ fn cubics(form: Form) -> Vec<[f64; 4]> {
 }
 
 kernel! {
-    fn interpolate<T>(_simd, cubics: &[[f64; 4]], logs: &mut [T]) {
-        for value in logs {
-            let place = (value.double().clamp(SPAN.0, SPAN.1) - SPAN.0) * DENSITY;
-            let knot = place as i32;
-            let ([a, b, c, d], t) = (cubics[knot as usize], place - f64::from(knot));
-            *value = T::of((a + b * t) + (c + d * t) * (t * t));
+    /// Only the look-up goes value by value.
+    fn interpolate<T>(simd, cubics: &Cubics, logs: &mut [T]) {
+        const PART: usize = 256;
+        let (mut knots, mut terms) = ([T::default(); PART], [[T::default(); 4]; PART]);
+        for part in logs.chunks_mut(PART) {
+            map(simd, part, #[inline(always)] |log| log.max(T::of(SPAN.0)).min(T::of(SPAN.1)) * T::of(DENSITY));
+            let knots = &mut knots[..part.len()];
+            knots.copy_from_slice(part);
+            map(simd, knots, #[inline(always)] |place| place.floor());
+            for (knot, terms) in knots.iter().zip(&mut terms) {
+                // Adding 2^52 leaves a whole number in the low bits.
+                let row = (knot.double() + (2f64.powi(52) - SPAN.0 * DENSITY)).to_bits() as u32 as usize;
+                *terms = if T::SINGLE { cubics.single[row].map(|x| T::of(x.into())) } else { cubics.double[row].map(T::of) };
+            }
+            for ((value, &knot), &[a, b, c, d]) in part.iter_mut().zip(&*knots).zip(&terms) {
+                let t = *value - knot;
+                *value = (a + b * t) + (c + d * t) * (t * t);
+            }
         }
     }
 }

@@ -81,8 +81,10 @@ impl<T: Float> Likelihood<T> {
     /// of all the items at a class limit.
     fn evaluate(&mut self, form: Form, rows: &Rows<T>, kind: Kind, lines: &Lines<T>) {
         lines.standardise(&[&rows.values], &mut self.z);
-        form.density(self.z.as_flattened(), &mut self.density);
-        if kind != Kind::Failures {
+        if kind == Kind::Failures {
+            form.derivatives(self.z.as_flattened(), &mut self.density);
+        } else {
+            form.density(self.z.as_flattened(), &mut self.density);
             form.tails(self.z.as_flattened(), &mut self.tails);
         }
         match kind {

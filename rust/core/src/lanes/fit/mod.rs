@@ -120,7 +120,12 @@ impl<T: Float> Fitter<T> {
             {
                 shape::solve(estimator, sign, batch, hazards, (lines, weights), open)
             }
-            _ => likelihood.maximise(estimator, &batch.failures, batch, lines, open),
+            _ => {
+                if batch.is_complete() && known.is_nothing() && open == EVERY_LANE {
+                    regression::by_moments(estimator.form, known, &batch.failures, lines);
+                }
+                likelihood.maximise(estimator, &batch.failures, batch, lines, open)
+            }
         }
     }
 }

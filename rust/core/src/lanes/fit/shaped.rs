@@ -3,7 +3,7 @@
 use super::Estimator;
 use super::likelihood::{MOST_STEPS, at_runouts};
 use crate::Shaped;
-use crate::fit::{DIFFERENCE, step_by_differences};
+use crate::fit::{DIFFERENCE, WIDEST_WITH_RUNOUTS, step_by_differences};
 use crate::form::{Density, Tails};
 use crate::lanes::table::*;
 use crate::shaped::incomplete_gamma::stirling;
@@ -74,7 +74,8 @@ impl<T: Float> ShapedLikelihood<T> {
             }
         }
         *lines = lines_of(unit, middles);
-        open
+        let spreads = spreads_of(unit, lines);
+        open | lanes_where(|lane| spreads[lane] >= T::of(WIDEST_WITH_RUNOUTS))
     }
 
     /// The log-likelihood, with its slope and minus its curvature in the middle.
