@@ -13,9 +13,11 @@ demo: $(VENV)/built ## Set up, then analyse the example
 
 test: test-rust test-python ## Set up, then run every test, with and without vector instructions
 
+# A level that the processor lacks falls back to its widest.
 test-rust:
-	cargo test --locked -p waloddi-core
-	WALODDI_SIMD=scalar cargo test --locked -p waloddi-core
+	cargo test --locked -p waloddi-core -p waloddi-cells
+	for level in scalar sse2 sse4_2 avx2; do \
+		WALODDI_SIMD=$$level cargo test --locked --quiet -p waloddi-core -p waloddi-cells --lib || exit 1; done
 
 test-python: $(VENV)/built $(VENV)/dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal

@@ -4,7 +4,8 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 import pytest
@@ -102,9 +103,9 @@ for _ in sys.stdin:
 
 
 @contextmanager
-def _timer(interpreter, setup, statement, environment):
+def _timer(interpreter, setup, statement, environment, place=0):
     """Gives a function that returns the statement's seconds, in a process held to one core."""
-    core = {min(os.sched_getaffinity(0))}
+    core = {sorted(os.sched_getaffinity(0))[place]}
     with subprocess.Popen(
         [
             interpreter,
@@ -126,6 +127,21 @@ def _timer(interpreter, setup, statement, environment):
             return float(answer)
 
         yield seconds
+
+
+def two_processes(statement):
+    """How much more work two processes do side by side than one does alone."""
+
+    def ready(stack, place):
+        return stack.enter_context(_timer(sys.executable, "", statement, os.environ, place))
+
+    with ExitStack() as stack, ThreadPoolExecutor(2) as pool:
+        both = [ready(stack, place) for place in (0, 1)]
+        alone, together = [], []
+        for _ in range(25):
+            alone.append(both[0]())
+            together.append(max(pool.map(lambda seconds: seconds(), both)))
+    return 2 * min(alone) / min(together)
 
 
 @pytest.fixture(scope="session")

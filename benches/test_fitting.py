@@ -4,8 +4,6 @@ from scipy import stats
 
 import waloddi
 
-from .conftest import REMARKS, time_and_memory
-
 
 def test_three_parameter_fits(race):
     rows = 50 + 100 * np.random.default_rng(1).weibull(2.5, (20, 30))
@@ -39,22 +37,20 @@ def test_likelihood_grid(race):
     race("likelihood grid, 200 × 200, n = 100", "vectorised NumPy", ours, theirs, 10, rounds=100)
 
 
-def test_reading_grows_linearly(race, tmp_path):
-    large, small = paths = [tmp_path / "large.csv", tmp_path / "small.csv"]
-    for path, n in zip(paths, (10**6, 10**5), strict=True):
-        np.savetxt(path, np.random.default_rng(1).weibull(2, n), header="life", comments="")
+def test_intervals_against_surpyval(race):
+    import surpyval
 
-    def read_and_fit(path):
-        return waloddi.fit(waloddi.read_sample(path), "weibull")
+    rng = np.random.default_rng(1)
+    lives, periods = 100 * rng.weibull(2, 100), rng.uniform(10, 30, 100)
+    lower = np.floor(lives / periods) * periods
+    limits = np.column_stack([np.maximum(lower, 1e-9), lower + periods])
 
-    ours, theirs = (lambda: read_and_fit(large)), (lambda: read_and_fit(small))
-    race("reading and fitting 10⁶ rows", "10⁵ rows", ours, theirs, 12, rounds=3, at_most=True)
-    idle = time_and_memory("pass")[1]
-    more, less = (
-        time_and_memory(f"waloddi.fit(waloddi.read_sample({str(path)!r}), 'weibull')")[1] - idle
-        for path in paths
-    )
-    REMARKS.append(
-        f"Reading and fitting 10⁶ rows takes {more:.0f} MB, {more / less:.1f} times as much "
-        "as 10⁵ rows."
-    )
+    def ours():
+        return waloddi.fit(waloddi.Sample.intervals(*limits.T), "weibull")
+
+    def theirs():
+        return surpyval.Weibull.fit(xl=limits[:, 0], xr=limits[:, 1])
+
+    assert ours().params["shape"] == pytest.approx(theirs().params[1], rel=1e-4)
+    work = "interval-censored Weibull fit, n = 100"
+    race(work, "surpyval's `Weibull.fit`", ours, theirs, 50, rounds=100, peer_rounds=20)

@@ -4,9 +4,8 @@ import pytest
 from scipy import stats
 
 import waloddi
-from waloddi import _core
 
-from .conftest import REMARKS, least_seconds
+from .conftest import REMARKS, two_processes
 from .numba_peers import weibull_ad_null
 
 REPLICATES = 10**6
@@ -26,7 +25,7 @@ def test_against_numba(race):
 
     numba.set_num_threads(2)
     assert peer() == pytest.approx(null().values, abs=6 * null().stderr)
-    race(WORK, "Numba on the same two threads", null, peer, 8)
+    race(WORK, "Numba on the same two threads", null, peer, 20)
 
 
 def test_against_scipy(race):
@@ -46,16 +45,11 @@ def test_against_scipy(race):
 
 
 def test_two_threads(race):
-    one_thread = race("the same", "one thread", null, lambda: null(1), 1.8, rounds=15).theirs
-    exp, ln = (
-        least_seconds(lambda ln=ln: _core.elementary_pass(ln, 240, 40_000), 15) / 9.6e6
-        for ln in (False, True)
-    )
-    floor, reached = 3 * exp + 2.2 * ln, one_thread / (30 * REPLICATES)
+    race("the same", "one thread", null, lambda: null(1), 1.85, rounds=25)
+    statement = f"waloddi.critical_values('ad', 'weibull', 30, n_resamples={REPLICATES}, workers=1)"
     REMARKS.append(
-        f"On one thread a simulated value takes {reached * 1e9:.1f} ns. Its 3 exponentials at "
-        f"{exp * 1e9:.2f} ns and 2.2 logarithms at {ln * 1e9:.2f} ns put the floor at "
-        f"{floor * 1e9:.1f} ns, so the simulation takes {reached / floor:.2f} times its floor."
+        f"Two separate processes, each on one thread, get through {two_processes(statement):.2f} "
+        "times as much of the Weibull null as one does."
     )
 
 
@@ -101,46 +95,44 @@ def test_a_batch(race):
     )
 
 
-SAMPLES = """
-rng = np.random.default_rng(1)
-lives = rng.weibull(2, 30) * 100
-stopped = waloddi.Sample(np.minimum(lives, 110), lives > 110)
-exits = rng.uniform(20, 250, 30)
-mixed = waloddi.Sample(np.minimum(lives, exits), lives > exits)
-rounded = np.round(rng.weibull(12, 30) * 100)
-options = dict(n_resamples=200_000, rng=1, workers=1)
-"""
+@pytest.mark.parametrize("family", ["logistic", "loglogistic", "frechet"])
+def test_a_new_family_against_the_weibull(race, family):
+    def replicates(name):
+        return lambda: waloddi.edf_test(LIVES, name, n_resamples=200_000, rng=1, workers=1)
+
+    work = f"{family} test, n = 30, 200,000 replicates"
+    race(work, "the Weibull's", replicates(family), replicates("weibull"), 3, at_most=True)
 
 
-@pytest.mark.parametrize(
-    ("work", "call", "target"),
-    [
-        ("normal null", "critical_values('ad', 'normal', 30, **options)", 3),
-        (
-            "Weibull null, rank regression",
-            "critical_values('ad', 'weibull', 30, method='median-ranks', **options)",
-            3,
-        ),
-        ("a rounded Weibull's test", "edf_test(rounded, 'weibull', **options)", 3),
-        (
-            "`power`, Weibull against lognormal",
-            "power('ad', 'weibull', 'lognormal', 30, cv=0.3, **options)",
-            3,
-        ),
-        ("Weibull test stopped at a time", "edf_test(stopped, 'weibull', **options)", 4),
-        ("lognormal test stopped at a time", "edf_test(stopped, 'lognormal', **options)", 4),
-        ("Weibull test with mixed suspensions", "edf_test(mixed, 'weibull', **options)", 4),
-        ("lognormal test with mixed suspensions", "edf_test(mixed, 'lognormal', **options)", 4),
-    ],
-)
-def test_against_the_release(race_released, work, call, target):
-    race_released(f"{work}, n = 30, 200,000 replicates", f"waloddi.{call}", target, setup=SAMPLES)
+def test_the_gamma_against_scipy(race):
+    def peer():
+        stats.goodness_of_fit(stats.gamma, LIVES, known_params={"loc": 0}, n_mc_samples=2000, rng=1)
+
+    race(
+        "gamma test, n = 30, 10⁶ replicates",
+        "`scipy.stats.goodness_of_fit`, scaled from 2,000 replicates",
+        lambda: waloddi.edf_test(LIVES, "gamma", n_resamples=REPLICATES, rng=1, workers=2),
+        peer,
+        1000,
+        scale=REPLICATES / 2000,
+    )
 
 
-def test_three_parameters_against_the_release(race_released):
-    race_released(
-        "weibull3 test, n = 30, 9,999 replicates",
-        "waloddi.edf_test(lives + 50, 'weibull3', n_resamples=9999, rng=1, workers=1)",
-        5,
-        setup=SAMPLES,
+def test_own_schedules_against_runouts(race):
+    rng = np.random.default_rng(2)
+    periods, exits = rng.uniform(10, 30, 30), rng.uniform(20, 250, 30)
+    before = np.floor(LIVES / periods) * periods
+    own = waloddi.Sample.intervals(before, before + periods)
+    censored = waloddi.Sample(np.minimum(LIVES, exits), exits < LIVES)
+
+    def replicates(sample):
+        return lambda: waloddi.edf_test(sample, "weibull", n_resamples=50_000, rng=1, workers=1)
+
+    race(
+        "Weibull test of items on their own schedules, n = 30, 50,000 replicates",
+        "the same with right-censored items",
+        replicates(own),
+        replicates(censored),
+        10,
+        at_most=True,
     )

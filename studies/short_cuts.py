@@ -21,7 +21,7 @@ def _both_levels(pvalues: Any) -> str:
 def shape_tables() -> str:
     shapes = {"weibull3": (0.8, 1.5, 2.2, 4.0, 15.0), "lognormal3": (1.0, 2.0, 8.0)}
     sizes, rng, rows = (10, 30, 85, 600), np.random.default_rng(SEED), []
-    for family, shape in ((family, shape) for family in shapes for shape in shapes[family]):
+    for family, shape in [(name, shape) for name, each in shapes.items() for shape in each]:
         drawn = (population(family, shape).rvs((5000, n), random_state=rng) for n in sizes)
         rates = (_both_levels(waloddi.batch_test(x, family, rng=rng).pvalue) for x in drawn)
         name = f"shape {shape:g}" if family == "weibull3" else f"sigma {1 / shape:g}"

@@ -21,9 +21,9 @@ def unused_batch_warnings(sample: Sample) -> list[str]:
         return []
     column = sample.unused_batch_columns[0]
     return [
-        f"The column {column!r} looks like batches, but was not used. If batches differ, the "
-        f"design values are too high: give --batch {shlex.quote(column)} (batch= in read_sample), "
-        "or --ignore it."
+        f"The column {column!r} was not used, so its groups count as one population. If they are "
+        f"batches that differ, the design values are too high: give --batch {shlex.quote(column)} "
+        "(batch= in read_sample). For test conditions give --by; otherwise --ignore it."
     ]
 
 

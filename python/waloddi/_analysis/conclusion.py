@@ -72,7 +72,8 @@ class Findings:
     def _further(self, further: dict[str, Candidate]) -> Iterator[str]:
         _, best, rivals, _ = ranking_of(further)
         if best is None:
-            yield f"Nor does any of {listed(list(further))} fit."
+            if tested := [name for name, candidate in further.items() if candidate.test]:
+                yield f"Nor does {'any of ' if tested[1:] else ''}{listed(tested)} fit."
             return
         found = further[best]
         assert found.test is not None

@@ -85,8 +85,8 @@ def _slower(form: str) -> int:
 
 
 def replicate_cost(source: Source, measure: Measure) -> float:
-    if rows := _batch_rows(source, measure):
-        return _cost_in_a_batch(source, measure, *rows)
+    if batched := _batch_rows(source, measure):
+        return _cost_in_a_batch(source, measure, *batched)
     match source.censoring:
         case Classes(limits):
             return cost(measure, limits.size, censored=True) + 0.1 * limits.size
@@ -100,8 +100,8 @@ def replicate_cost(source: Source, measure: Measure) -> float:
                 cost(measure, 2, censored=True) if failures < source.size else 0
             )
         case Withdrawals(times):
-            failures = _expected_failures(source, source.censoring)
-            return cost(measure, failures) + cost(measure, times.size, censored=True)
+            expected = _expected_failures(source, source.censoring)
+            return cost(measure, expected) + cost(measure, times.size, censored=True)
 
 
 def _expected_failures(source: Source, withdrawals: Withdrawals) -> float:

@@ -19,8 +19,8 @@ _WIDEST_SPREAD = 2.0
 
 def logistic_levels(least: float, most: float, count: int) -> Floats:
     """Probabilities that are evenly spaced in their log odds."""
-    ends = (math.log(p / (1 - p)) for p in (least, most))
-    return 1 / (1 + np.exp(-np.linspace(*ends, num=count)))
+    low, high = (math.log(p / (1 - p)) for p in (least, most))
+    return 1 / (1 + np.exp(-np.linspace(low, high, count)))
 
 
 def equivalent_spread(

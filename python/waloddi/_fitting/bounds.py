@@ -198,7 +198,7 @@ def _at_what_is_left(
     left = np.sqrt(np.maximum(score**2 - supported.deviances, 0))
     knots = np.linspace(0, 1, 5)
     values = np.clip([at_confidence(normal_share(score * k)) for k in knots], -1e100, 1e100)
-    return np.interp(left, abs(score) * knots, values)
+    return np.asarray(np.interp(left, abs(score) * knots, values))
 
 
 @dataclass(frozen=True)

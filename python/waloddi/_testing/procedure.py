@@ -81,7 +81,8 @@ def require_testable(failures: int, model: Model, name: str) -> None:
 def require_paper(family: Family, model: Model) -> None:
     if not family.is_location_scale and model.spread is None:
         raise NotApplicableError(
-            f"MAXNOR needs a probability paper, and {family.name} has one only if its shape is fixed"
+            f"MAXNOR needs a probability paper, and {family.name} has one only if "
+            "its shape is fixed"
         )
 
 

@@ -74,7 +74,7 @@ def _plainly_on_grid(matrix: Floats, step: float) -> NDArray[np.bool_]:
 def _ties_around(matrix: Floats) -> tuple[Floats, Floats]:
     """How many of its row's values are below each value, and how many are not above it."""
     places = np.arange(matrix.shape[1])
-    starts, ends = (np.diff(matrix, **{side: np.nan}) != 0 for side in ("prepend", "append"))
+    starts, ends = np.diff(matrix, prepend=np.nan) != 0, np.diff(matrix, append=np.nan) != 0
     below = np.maximum.accumulate(starts * places, axis=1)
     last = np.minimum.accumulate(np.where(ends, places, places[-1])[:, ::-1], axis=1)[:, ::-1]
     return below, last + 1

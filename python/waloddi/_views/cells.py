@@ -205,6 +205,8 @@ def pooled_sections(result: GroupAnalysis) -> list[Section]:
 def group_remarks(result: GroupAnalysis) -> list[str]:
     best = [result.pooled[name] for name in result.pooled_ranking[:1] if result.pooled]
     lines = [f"Pooled {test.family}: {note}." for test in best for note in test.notes]
+    if best and any(analysis.sample.batches for analysis in result.groups.values()):
+        lines.append("The pooled bounds ignore the batches; the B- and A-basis allow for them.")
     shared: dict[str, list[str]] = {}
     for family, reason in (result.unpooled or {}).items():
         shared.setdefault(reason, []).append(family)

@@ -181,8 +181,8 @@ pub fn instruction_set() -> String {
 }
 
 #[pyfunction]
-pub fn elementary_pass(logarithm: bool, len: usize, passes: usize) -> f64 {
-    let mut values = vec![0.5; len];
+pub fn elementary_pass(logarithm: bool, len: usize, passes: usize) -> f32 {
+    let mut values = vec![0.5_f32; len];
     for _ in 0..passes {
         if logarithm { core::ln_in_place(&mut values) } else { core::exp_in_place(&mut values) }
     }

@@ -186,3 +186,10 @@ def test_numbers_read_in_bulk_are_those_read_one_by_one(texts):
     for mark in ".,":
         expected = [parse(text, mark)[0] for text in texts]
         np.testing.assert_array_equal(read_numbers(column, mark).values, expected)
+
+
+@pytest.mark.parametrize("name", ["group", "Condition", "Stress (MPa)", "load level"])
+def test_an_unused_column_of_groups_is_remembered_for_the_design_value(read, name):
+    rows = [f"{life},{300 + 50 * (k % 2)}" for k, life in enumerate(LIVES * 2)]
+    sample = read("\n".join([f"life,{name}", *rows]), "life")
+    assert sample.unused_batch_columns == (name,)

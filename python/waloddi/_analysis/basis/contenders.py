@@ -22,7 +22,7 @@ _CLOSE_BEHIND = 6.0
 REJECTION_LEVEL = 0.05
 # Most tests end so plainly that a few replicates show it. The last look is the analysis's own test.
 _LOOKS = (39, 399, None)
-_SLOW_LOOKS = (19, 99, 399)
+_SLOW_LOOKS = (19, 99, 399, None)
 
 
 @dataclass(frozen=True)

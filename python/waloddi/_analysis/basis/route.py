@@ -111,7 +111,10 @@ class Route:
                     names.remove(each.family)
             if bounds:
                 bound, lowest = min(bounds, key=lambda pair: pair[0][1])
-                reason = f"It is the lowest bound of the families that fit best: {listed(names)}"
+                reason = (
+                    f"It is the bound of {lowest.family}, the lowest of the families that fit "
+                    f"best: {listed(names)}"
+                )
                 if len(names) == 1:
                     reason = f"It is the bound of {names[0]}, which fits and has no close rival"
                 return self._from_family(share, lowest, bound, reason)
@@ -121,7 +124,9 @@ class Route:
         elif not self._close and self._positive and least_failure(self.sample) == 0:
             cause = "a zero bars the positive families (--rounding nearest reads it as a class)"
         elif accepted is False:
-            cause = f"no {'named' if self.families else 'usual'} family fits"
+            kind, names = "named" if self.families else "usual", [c.family for c in self._close]
+            likeliest = f"families ({listed(names)}) are" if names[1:] else f"family ({names[0]}) is"
+            cause = f"the likeliest {kind} {likeliest} rejected"
         elif self._close and accepted is None:
             cause = "the data are too few to test a family"
         try:

@@ -1,5 +1,7 @@
 """Makes a `Sample` of a table's items, and says what was read."""
 
+import re
+
 import numpy as np
 
 from ..._base.errors import InputError
@@ -93,13 +95,20 @@ def _name(table: Table, roles: Roles, in_classes: bool) -> str | None:
 
 
 def _batch_columns(table: Table, roles: Roles) -> tuple[str, ...]:
-    """The names of unused columns that put the items in several batches."""
-    return tuple(
-        table.names[place]
-        for place in roles.unused
-        if table.is_named(place, words.BATCH_NAME)
-        and 1 < len(set(table.carried[place].spelled.texts) - {""}) < table.lines.size
-    )
+    """The names of unused columns that put the items in batches, and then in other groups."""
+
+    def dividing(name: re.Pattern[str], most: float) -> list[str]:
+        return [
+            table.names[place]
+            for place in roles.unused
+            if table.is_named(place, name)
+            and 1 < len(set(table.carried[place].spelled.texts) - {""}) <= most
+        ]
+
+    rows = table.lines.size
+    found = dividing(words.BATCH_NAME, rows - 1)
+    found += dividing(words.GROUP_NAME, rows / 2) + dividing(words.LEVEL_NAME, rows / 2)
+    return tuple(dict.fromkeys(found))
 
 
 def _missing(table: Table, roles: Roles, items: Items) -> int:

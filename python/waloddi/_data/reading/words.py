@@ -94,6 +94,7 @@ BATCH_NAME = any_of(
 GROUP_NAME = any_of(
     r"(group, batch, lot, class, series, condition, heat, grade, panel)( id| no| number)?"
 )
+LEVEL_NAME = any_of(r"(stress, load, strain, temp(erature)?)( level| amplitude| range)?( \w{1,3})?")
 LABEL_NAME = any_of(
     r"(specimen, spec, sample, serial, test, run, item, unit, part, coupon, row, bearing)? ?"
     r"(id, no, nr, num, number, name, label)?, index, idx, unnamed \d+, s n, sn, rank, "

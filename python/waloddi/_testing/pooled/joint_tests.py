@@ -82,7 +82,7 @@ def _is_coarse(joint: JointFit) -> bool:
     for level, found in zip(joint.levels, joint.found, strict=True):
         if found:
             lower, upper = (found.cdf(limit[~level.censored]) for limit in level.limits)
-            squares += level.counts[~level.censored] @ (upper - lower) ** 2
+            squares += float(level.counts[~level.censored] @ (upper - lower) ** 2)
     return bool(squares > _COARSE)
 
 
