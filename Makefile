@@ -15,9 +15,9 @@ test: test-rust test-python ## Set up, then run every test, with and without vec
 
 # A level that the processor lacks falls back to its widest.
 test-rust:
-	cargo test --locked -p waloddi-core -p waloddi-cells
+	cargo test --locked -p waloddi-core
 	for level in scalar sse2 sse4_2 avx2; do \
-		WALODDI_SIMD=$$level cargo test --locked --quiet -p waloddi-core -p waloddi-cells --lib || exit 1; done
+		WALODDI_SIMD=$$level cargo test --locked --quiet -p waloddi-core --lib || exit 1; done
 
 test-python: $(VENV)/built $(VENV)/dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal

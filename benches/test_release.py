@@ -1,6 +1,5 @@
 """Against the released commit, on the data that people have."""
 
-
 from studies.common import table
 from waloddi import _core
 

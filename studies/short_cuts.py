@@ -9,7 +9,7 @@ import numpy as np
 import waloddi
 
 from .common import SEED, outcomes, percent, table
-from .scenarios import Scenario, population
+from .scenarios import Scenario, homogeneity, population
 
 _LEVELS = (0.01, 0.05)
 
@@ -73,6 +73,13 @@ def single_tests() -> str:
         "A², lognormal3, sigma 0.5": (edf, Scenario("lognormal3", 6000, 2.0), 2000),
         "Q, normal": (q, Scenario("normal", 20_000), 3000),
         "Q, exponential": (q, Scenario("exponential", 20_000), 3000),
+        "Q, normal, rounded to 0.003 sd": (q, Scenario("normal", 10_000, rounding=0.003), 3000),
+        "homogeneity, rounded to 0.003 sd": (
+            homogeneity,
+            Scenario("weibull", 10_000, rounding=0.003),
+            3000,
+        ),
+        "homogeneity": (homogeneity, Scenario("weibull", 40_000), 3000),
         "MAXNOR, weibull3, shape 1.5": (maxnor, Scenario("weibull3", 150, 1.5), 3000),
         "MAXNOR, weibull3, shape 4": (maxnor, Scenario("weibull3", 400, 4.0), 1500),
         "MAXNOR, lognormal3, sigma 0.5": (maxnor, Scenario("lognormal3", 400, 2.0), 1500),

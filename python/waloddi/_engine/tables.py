@@ -28,8 +28,10 @@ PATH = FOLDER / "null_tables.npz"
 LEAST_TAIL = 1e-4
 LOG_ODDS = np.linspace(-1, 1, 185) * math.log(1 / LEAST_TAIL - 1)
 
-# These have reached their limit by the last size. The others are simulated beyond it.
+# These have reached their limit by the last size.
 _CARRIED_ON = ("ks", "cvm", "ad", "maxnor")
+# These go on by their limiting law.
+_RESCALED = ("quotient", "least-p")
 # A tail is told only where this many replicates fell in it.
 _LEAST_COUNT = 10
 _STANDARD = Params()
@@ -84,6 +86,9 @@ def tabulated_null(name: str, n: int, params: Params = _STANDARD) -> Knots | Non
     if name not in table_files() or n < _entry(name)["sizes"][0]:
         return None
     entry, statistic = _entry(name), name.split("/")[0]
+    if n > entry["sizes"][-1] and statistic in _RESCALED:
+        quantiles = _quantiles_for(name, n)
+        return Knots("limiting law", *_made(name, n), _floor(name, n), quantiles, LOG_ODDS)
     if n > entry["sizes"][-1] and not entry.get("carried_on", statistic in _CARRIED_ON):
         limit = tabulated_null(entry.get("beyond", f"{name}/limit"), n)
         return limit and replace(limit, source="limiting law")
@@ -220,8 +225,11 @@ def _steadying(name: str, n: float) -> tuple[float, float]:
     if name.startswith("q/exponential"):
         # Q's limit: one over the exponential's correlation with its normal scores.
         return 1.1072, 1 / math.sqrt(n)
-    if name.startswith(("q/", "quotient/")):
+    if name.startswith("q/"):
         return 1, 1 / n
+    if name.startswith("quotient/"):
+        # The largest value pulls on the shape by the logarithm of its hazard, which is about ln n.
+        return 1, (math.log(math.log(n)) + np.euler_gamma) / n
     return 0, 1
 
 

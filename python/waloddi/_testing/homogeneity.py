@@ -10,11 +10,13 @@ from .._base.core_inputs import Floats
 from .._base.errors import NotApplicableError
 from .._base.measures import Quotients
 from .._base.wording import count_of, figure, listed
+from .._data.grid import steps_at
 from .._data.sample import Data, Sample, as_sample, distinct_failures, one_row_each
 from .._engine.evaluation import measure_sample
+from .._engine.limiting import LARGE_SAMPLE
 from .._engine.null_distribution import NullDistribution
 from .._engine.pvalue import TestResult
-from .._engine.replicas import rounding_shows, source_like, tie_notes
+from .._engine.replicas import rounding_of, rounding_shows, source_like, tie_notes
 from .._engine.simulation import Job, Options, Simulation
 from .._families.catalogue import EXPONENTIAL
 from .._fitting.fit import Fit, distribution_of, fit, population_of
@@ -30,6 +32,7 @@ from .procedure import (
 
 # Half the 99% point of χ² with one degree of freedom.
 _SUPPORTED_DROP = 3.32
+_SHARE_OF_TOP_GAP = 0.02
 _SUSPECT_LEVEL = 0.05
 
 
@@ -111,7 +114,10 @@ def homogeneity_test(
     chosen = 0
     if location is None:
         # The null hardly changes with the location, so one will do to compare them.
-        nulls, _ = _nulls(fits[len(fits) // 2], procedure, quotients[:0], simulation.branch(1))
+        is_large = sample.n > LARGE_SAMPLE and not sample.n_runouts
+        nulls, _ = (tabulated_quotients(procedure, simulation) if is_large else None) or _nulls(
+            fits[len(fits) // 2], procedure, quotients[:0], simulation.branch(1)
+        )
         chosen = int(least_pvalue(nulls, sign, quotients).argmax())
     fitted, row = fits[chosen], quotients[chosen]
     nulls, joint = _nulls(fitted, procedure, row[None], simulation)
@@ -164,7 +170,7 @@ def _nulls(
     fitted: Fit, procedure: Procedure, observed: Floats, simulation: Simulation
 ) -> tuple[list[NullDistribution], NullDistribution]:
     sample = fitted.sample
-    if sample.n_runouts or rounding_shows(sample, distribution_of(fitted), by_ties=True):
+    if sample.n_runouts or _rounding_shows(fitted):
         measure = Quotients(fitted.params["location"], procedure.depth)
         job = Job(source_like(sample, population_of(fitted)), measure)
     elif tabulated := tabulated_quotients(procedure, simulation):
@@ -173,3 +179,12 @@ def _nulls(
         job = procedure.null_job
     rows = simulation.kept(job, simulation.replicates(job, (9_999, 1_999, 999), 0.25))
     return simulated_quotients(rows, np.concatenate([rows, observed]), procedure.sign, simulation)
+
+
+def _rounding_shows(fitted: Fit) -> bool:
+    """In a large sample only the gaps between the largest values can feel it."""
+    sample, population, grid = fitted.sample, distribution_of(fitted), rounding_of(fitted.sample)
+    if grid is None or sample.n <= LARGE_SAMPLE:
+        return rounding_shows(sample, population, by_ties=True)
+    top = population.at_hazards(np.log(sample.n) + np.array([0.0, 1.0]))
+    return bool(steps_at(grid, top)[0] > _SHARE_OF_TOP_GAP * (top[1] - top[0]))

@@ -10,8 +10,10 @@ from .._base import checks, limits
 from .._base.core_inputs import Floats, Params
 from .._base.errors import InputError
 from .._base.result import Result
+from .._data.grid import steps_at
 from .._data.sample import Data, Sample, as_sample, one_row_each, require_complete
 from .._engine.evaluation import measure_sample
+from .._engine.limiting import LARGE_SAMPLE
 from .._engine.null_distribution import Replicates, from_replicates
 from .._engine.pvalue import TestResult, both_tails, count_pvalues
 from .._engine.replicas import (
@@ -30,6 +32,8 @@ from .procedure import TAILS, Procedure
 
 # 1 / shape, as in the report, from nearly the Gumbel limit to a very long tail.
 _SPREADS = np.geomspace(0.02, 4, 36)
+# Of n·Q, whose standard deviation in a large normal sample is about 0.35.
+_HARMLESS_SHIFT = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +126,7 @@ def q_test(
     if alternative is not None:
         procedure = replace(procedure, sign=TAILS[checks.choice("alternative", alternative, TAILS)])
     statistic, population = _observed(sample, procedure), _matching_moments(sample, procedure)
-    rounded = rounding_shows(sample, population, by_ties=False)
+    rounded = _rounding_shows(sample, population)
     table = None if rounded else procedure.table(simulation)
     if table:
         calibration = table.calibration(statistic, procedure.sign)
@@ -141,6 +145,19 @@ def q_test(
         notes=notes,
         **calibration,
     )
+
+
+def _rounding_shows(sample: Sample, population: Distribution) -> bool:
+    grid = rounding_of(sample)
+    if grid is None or sample.n <= LARGE_SAMPLE:
+        return rounding_shows(sample, population, by_ties=False)
+    values = one_row_each(sample).failures.values
+    steps = steps_at(grid, values)
+    if population.family.name == "lognormal":
+        values, steps = np.log(values), steps / values
+    extent = values[-1] - values[0]
+    added_variance = np.mean((steps / extent) ** 2) / 12 / ((values - values[0]) / extent).var()
+    return bool(sample.n * added_variance / 2 > _HARMLESS_SHIFT)
 
 
 def _observed(sample: Sample, procedure: Procedure) -> float:

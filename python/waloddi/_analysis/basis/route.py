@@ -125,7 +125,9 @@ class Route:
             cause = "a zero bars the positive families (--rounding nearest reads it as a class)"
         elif accepted is False:
             kind, names = "named" if self.families else "usual", [c.family for c in self._close]
-            likeliest = f"families ({listed(names)}) are" if names[1:] else f"family ({names[0]}) is"
+            likeliest = (
+                f"families ({listed(names)}) are" if names[1:] else f"family ({names[0]}) is"
+            )
             cause = f"the likeliest {kind} {likeliest} rejected"
         elif self._close and accepted is None:
             cause = "the data are too few to test a family"
