@@ -134,7 +134,7 @@ _COLUMNS = [f"{name} {what}" for name in "BA" for what in ("holds", "given", "/ 
 
 
 def complete() -> str:
-    cells = [Cell(truth, n) for truth in TRUTHS for n in (8, 50, 300)]
+    cells = [Cell(truth, n) for truth in TRUTHS for n in (8, 20, 50, 120, 300)]
     rows = ([cell.truth, cell.n, *_figures(cell)] for cell in cells)
     return table(["truth", "n", *_COLUMNS, "warned"], rows)
 
@@ -162,7 +162,7 @@ def batched() -> str:
     designs = {
         "normal 0.08": [(3, 18, 0.7), (3, 150, 0.2)],
         "Weibull 0.7": [(3, 9, 0.7), (8, 160, 0.1)],
-        "Weibull 30": [(4, 60, 0.7), (8, 48, 0.4)],
+        "Weibull 30": [(3, 90, 0.7), (4, 60, 0.7), (8, 48, 0.4), (8, 160, 0.7)],
         "lognormal 1": [(5, 30, 0.7)],
         "gamma 3": [(6, 120, 0.4)],
         "log-logistic 4": [(8, 80, 0.7)],
@@ -172,10 +172,12 @@ def batched() -> str:
         for truth, each in designs.items()
         for batches, n, between in each
     ]
-    cells.append(Cell("Weibull 2", 40, "stopped at a time, 60% failed", 4, 0.7))
+    time, count = list(RECORDINGS)[1:3]
+    cells += [Cell("Weibull 2", 40, time, 4, 0.7), Cell("Weibull 30", 60, count, 6, 0.4)]
+    cells += [Cell("lognormal 1", 30, time, 3, 0.7), Cell("Weibull 30", 30, "rounded", 5, 0.5)]
     rows = (
         [
-            cell.truth + ("" if cell.recording == "complete" else ", stopped"),
+            cell.truth + ("" if cell.recording == "complete" else f", {cell.recording.split()[0]}"),
             f"{cell.batches} of {cell.n // cell.batches}",
             f"{cell.between:.0%}",
             *_figures(cell),

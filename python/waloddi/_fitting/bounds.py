@@ -253,7 +253,7 @@ def _named(family: Family, model: Model, ends: list[Params]) -> dict[str, tuple[
             floor = -math.inf if parameter.field == "origin" else math.ulp(0)
             fields = (max(getattr(end, parameter.field), floor) for end in ends)
             low, high = sorted(map(parameter.from_core, fields))
-            intervals[parameter.name] = (low, high)
+            intervals[parameter.name] = (0.0 if low == math.ulp(0) else low, high)
     return intervals
 
 

@@ -62,6 +62,11 @@ def test_skipped_lines_that_look_like_data(read_warned):
         ("id,life\nA1,5\nA2,7\nA3,10\nŚrednia,7.33\n", "line 5.*'Średnia'"),
         (",,no,life\n,,1,5\n,,2,7\n,,3,9\n,,Ortalama,7\n", "line 5.*'Ortalama'"),
         ("life\n5\n#WERT!\n7\n9\n", "line 3.*error value"),
+        ("Pump,Hours\nA1,about 4\nA2,5\nA3,7\nA4,9\n", "line 2.*'about 4'"),
+        (
+            "Pump,Hours,State\nA1,lost,Failed\n" + "A2,5,Failed\nA3,7,Running\n" * 2,
+            "line 2.*'lost'",
+        ),
         ("Dauer\n≈1000\n5\n7\n9\n", "line 2.*'≈1000'"),
         ("life\n" + "runout\n" * 5 + "5\n7\n9\n" * 5, "line 2.*'runout'"),
     ],
@@ -133,7 +138,7 @@ def test_groups_and_batches_from_several_columns(read):
     assert read(text, group="Load (kN),Lot").groups[0] == "5, 1"
     plain, batched = read(text, group="Temp, C"), read(text, batch="lot")
     assert (plain.groups[2], plain.batches, plain.unused_batch_columns) == ("80", None, ("Lot",))
-    assert (batched.batches, batched.unused_batch_columns) == (("1", "1", "2", "2"), ())
+    assert (batched.batches, batched.unused_batch_columns) == (("1", "1", "2", "2"), ("Temp, C",))
     assert len(set(read("a;b;value\nx, y;z;5\nx;y, z;7\nx;z;9\n", group="1,2").groups)) == 3
     with pytest.raises(InputError, match=r"line 3.*names no batch"):
         read("heat,value\nA,5\n,7\nB,9\n", batch="heat")
@@ -193,3 +198,10 @@ def test_an_unused_column_of_groups_is_remembered_for_the_design_value(read, nam
     rows = [f"{life},{300 + 50 * (k % 2)}" for k, life in enumerate(LIVES * 2)]
     sample = read("\n".join([f"life,{name}", *rows]), "life")
     assert sample.unused_batch_columns == (name,)
+
+
+def test_an_empty_status_or_count(read, read_warned):
+    read_warned("'State' is empty.*a failure", "life,State\n5,\n7,\n9,\n")
+    read_warned("'qty' is empty.*one item", "life,qty\n5,\n7,\n9,\n")
+    assert read("life,State\n5,\n7,\n9,\n", ignore="State").n == 3
+    assert read("life,runout\n5,\n7,\n9,\n").n_runouts == 0

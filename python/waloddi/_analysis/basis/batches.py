@@ -2,7 +2,7 @@
 
 For a normal population the bound is mean - T·S, where independent items would give mean - k·s.
 The gap between the two is the allowance. It is worked out on the family's axis, and taken off that
-family's own bound.
+family's own bound. A family with a longer lower tail than the normal's gets somewhat more.
 """
 
 import math
@@ -14,10 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import limits
-from ..._base.core_inputs import Floats
+from ..._base.core_inputs import Floats, Params
 from ..._base.errors import NotApplicableError
 from ..._data.sample import Sample
 from ..._engine.simulation import Simulation
+from ..._families.catalogue import FAMILIES
+from ..._families.distribution import Distribution, hazards_of
 from ..._fitting import axis
 from ..._fitting.fit import distribution_of, fit
 from ..._fitting.normal_theory import normal_score, tolerance_factor
@@ -25,6 +27,11 @@ from ..._testing.k_sample import KSampleTest, permutation_test
 
 _PERMUTATIONS = 999
 _POINTS_PER_INTERVAL = 16
+# A batch of runouts alone moves up in every round, so the rounds must end.
+_ROUNDS = 8
+_LEAST_WITHIN = 0.05
+_NORMAL = Distribution(FAMILIES["normal"], Params())
+_BODY = np.array([normal_score((k + 0.5) / 200) for k in range(200)])
 
 
 class MeanSquares(NamedTuple):
@@ -54,6 +61,11 @@ class MeanSquares(NamedTuple):
         total = int(self.sizes.sum())
         by_items = tolerance_factor(normal_score(share), confidence, total, total - 1)
         return self.random_effects_margin(share, confidence) - by_items * self.deviation
+
+    def further_error_of_mean(self, confidence: float) -> float:
+        """By how much more the mean may be too high than that of independent items."""
+        gap = max(math.sqrt(self.between) - self.deviation, 0.0)
+        return normal_score(confidence) * gap / math.sqrt(self.sizes.sum())
 
 
 def mean_squares(values: Floats, counts: Floats, numbers: NDArray[np.intp]) -> MeanSquares:
@@ -104,7 +116,7 @@ class Batches:
     def _analysed(self, logarithmic: bool) -> tuple[MeanSquares, float]:
         """The mean squares, and their unit."""
         if logarithmic not in self._squares:
-            positions, hidden = self._positions(logarithmic)
+            positions, hidden = self._positions(logarithmic, _ROUNDS)
             # In units of their range, so that extreme values cannot overflow the squares.
             unit = float(np.ptp(positions))
             if not unit > 0:
@@ -114,9 +126,25 @@ class Batches:
             self._squares[logarithmic] = squares, unit * stretch
         return self._squares[logarithmic]
 
-    def lowered(self, value: float, logarithmic: bool, share: float, confidence: float) -> float:
+    def lowered(
+        self,
+        value: float,
+        logarithmic: bool,
+        share: float,
+        confidence: float,
+        fitted: Distribution | None = None,
+    ) -> float:
         """A bound for independent items, less the allowance."""
         allowance = max(self.allowance(logarithmic, share, confidence), 0.0)
+        if (
+            allowance
+            and fitted
+            and fitted.family.form != "normal"
+            and not fitted.family.has_threshold
+        ):
+            squares, unit = self._analysed(logarithmic)
+            stretch = max(_steepness(fitted, share) - 1, 0.0)
+            allowance += stretch * unit * squares.further_error_of_mean(confidence)
         return value * math.exp(-allowance) if logarithmic else value - allowance
 
     def test(self, simulation: Simulation) -> KSampleTest:
@@ -134,23 +162,44 @@ class Batches:
         counts = self.sample.counts
         return counts[counts > 0].astype(float)
 
-    def _positions(self, logarithmic: bool) -> tuple[Floats, float]:
+    def _positions(self, logarithmic: bool, rounds: int = 0) -> tuple[Floats, float]:
         """Each row on the axis, and the deviation that is hidden inside intervals.
 
-        A runout or an interval stands at its mean under a normal fit on that axis.
+        A runout or an interval stands at its mean under a normal fit on that axis. That draws
+        the batches together, so in further `rounds` it is placed under its own batch's normal.
         """
         sample, held = self.sample, self.sample.counts > 0
         if not (sample.n_runouts or sample.is_grouped or sample.is_interval or sample.rounding):
             return np.log(sample.values[held]) if logarithmic else sample.values[held], 0.0
         fitted = distribution_of(fit(sample, "lognormal" if logarithmic else "normal"))
-        lower, upper = (limit[held] for limit in sample.limits)
-        spans = lower < upper
-        low, high = (fitted.cdf(limit[spans])[:, None] for limit in (lower, upper))
-        levels = low + (high - low) * (np.arange(_POINTS_PER_INTERVAL) + 0.5) / _POINTS_PER_INTERVAL
-        points = fitted.quantile(np.clip(levels, 1e-300, 1 - 1e-16))
-        points = axis.to_axis(fitted, np.clip(points, lower[spans, None], upper[spans, None]))
-        positions = axis.to_axis(fitted, upper).copy()
-        positions[spans] = points.mean(axis=1)
-        unit = axis.scatter_of(fitted)
-        hidden = self._counts[spans] @ (points / unit).var(axis=1) / sample.n
-        return positions, unit * math.sqrt(hidden)
+        centre, unit = axis.centre_of(fitted), axis.scatter_of(fitted)
+        lower, upper = ((axis.to_axis(fitted, end[held]) - centre) / unit for end in sample.limits)
+        spans, counts = lower < upper, self._counts
+        positions, means, deviation = upper.copy(), np.zeros(self.count), 1.0
+        for _ in range(rounds + 1):
+            points = _spread(lower[spans], upper[spans], means[self.numbers[spans]], deviation)
+            positions[spans] = points.mean(axis=1)
+            hidden = float(counts[spans] @ points.var(axis=1))
+            means = np.bincount(self.numbers, counts * positions) / np.bincount(
+                self.numbers, counts
+            )
+            within = counts @ (positions - means[self.numbers]) ** 2 + hidden
+            deviation = max(math.sqrt(within / max(sample.n - self.count, 1)), _LEAST_WITHIN)
+        return centre + unit * positions, unit * math.sqrt(hidden / sample.n)
+
+
+def _spread(lower: Floats, upper: Floats, means: Floats, deviation: float) -> Floats:
+    """Equally likely points of each interval, under its own normal."""
+    low, high = (_NORMAL.cdf((limit - means) / deviation)[:, None] for limit in (lower, upper))
+    levels = low + (high - low) * (np.arange(_POINTS_PER_INTERVAL) + 0.5) / _POINTS_PER_INTERVAL
+    points = means[:, None] + deviation * _NORMAL.quantile(np.clip(levels, 1e-300, 1 - 1e-16))
+    return np.clip(points, lower[:, None], upper[:, None])
+
+
+def _steepness(fitted: Distribution, share: float) -> float:
+    """How far one normal score moves the quantile on its axis; 1 for the normal."""
+    scores = np.append(normal_score(share) + np.array([-0.05, 0.05]), _BODY)
+    low, high, *body = axis.heights(
+        fitted.family, axis.scatter_of(fitted), hazards_of(_NORMAL.cdf(scores))
+    )
+    return float((high - low) / 0.1 * _BODY.std() / np.std(body))

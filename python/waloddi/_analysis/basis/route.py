@@ -14,6 +14,7 @@ from ..._data.sample import Sample, least_failure
 from ..._engine.simulation import Simulation
 from ..._families.catalogue import FAMILIES
 from ..._fitting.bounds import bounds_for
+from ..._fitting.fit import distribution_of
 from . import screening
 from .batches import Batches
 from .contenders import Contender, any_accepted, cannot_be_negative, contenders, could_be_lowest
@@ -96,7 +97,8 @@ class Route:
         plain = contender.bounds.bound(-math.log1p(-share), confidence)
         if self.batches is None:
             return plain, plain
-        return plain, self.batches.lowered(plain, _is_logarithmic(contender), share, confidence)
+        logarithmic, fitted = _is_logarithmic(contender), distribution_of(contender.fitted)
+        return plain, self.batches.lowered(plain, logarithmic, share, confidence, fitted)
 
     def _automatic(self, share: float) -> BasisValue:
         accepted = any_accepted(self._close)

@@ -21,6 +21,8 @@ BATCH_LEVEL = 0.025
 # A missed weak item costs more than a false alarm. Together these keep false alarms below 10%.
 _OUTLIER_LEVEL = 0.07
 _MIXTURE_LEVEL = 0.01
+# With more failures the normal's test would mostly find the tail of a Weibull rejected by chance.
+_MOST_FOR_HANDBOOK_SCREEN = 50
 _LEAST_BATCHES = 3
 _REPLICATES = 3_999
 _MOST_NAMED = 5
@@ -47,7 +49,9 @@ def screen(
     if fits_badly and not are_named and (better := unusual_rivals(sample, contenders, simulation)):
         contenders, fits_badly = better, False
     outliers = _outliers(sample, contenders, simulation)
-    if fits_badly and not (outliers and outliers.suspects):
+    is_small = sample.n_failures <= _MOST_FOR_HANDBOOK_SCREEN
+    is_unexplained = fits_badly and (is_small or not any_accepted(contenders, _MIXTURE_LEVEL))
+    if is_unexplained and not (outliers and outliers.suspects):
         # A rejected family cannot excuse a specimen, so the handbook's screen has the last word.
         with suppress(NotApplicableError):
             screened = _outlier_test(sample, fit(sample, "normal"), simulation)

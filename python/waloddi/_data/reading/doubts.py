@@ -28,6 +28,7 @@ class Doubts:
         found = [
             *map(self.of_unused, self.roles.unused),
             *map(self.of_verdict, self.roles.flags),
+            self.of_empty_columns(),
             self.of_ties(),
             self.of_limits(),
             self.of_uncounted_runouts(),
@@ -193,6 +194,24 @@ class Doubts:
             "may only say that a value is above a required one. Confirm the runouts "
             f"(--runout-mark), or pass the column over (--ignore {place + 1})."
         )
+
+    def of_empty_columns(self) -> str | None:
+        """An empty column of runout marks says that there are none. Others have lost something."""
+        table = self.table
+        for place, column in enumerate(table.columns):
+            if not column.is_empty or place in self.roles.ignored:
+                continue
+            is_count = table.is_named(place, words.COUNT_NAME, words.POSSIBLE_COUNT_NAME)
+            is_status = table.is_named(place, words.STATUS_NAME) and not table.is_named(
+                place, words.RUNOUT_NAME, words.RUNOUT_LIST_NAME
+            )
+            if (is_count and self.roles.counts is None) or (is_status and not self.has_status):
+                return (
+                    f"{table.label(place).replace('c', 'C', 1)} is empty, so each row was read as "
+                    f"{'one item' if is_count else 'a failure'}. If that is right, pass it over "
+                    f"(--ignore {place + 1})."
+                )
+        return None
 
     def of_ties(self) -> str | None:
         items = self.items

@@ -19,6 +19,7 @@ _NEAR, _FAR = 3, 50
 # A number gone wrong is a fault in the data, not a title.
 _SPOILT_NUMBER = re.compile(
     r"[^\w\s(\[]{0,2}\s*[.,]?\d[^\s]*( \S{1,6})?|"
+    r"(about|approx\w*|around|c(irc)?a|etwa|env(iron)?|over|under|at least)\.? ?\d\S*( \S{1,6})?|"
     r"[-+]?inf(inity)?|nan|n/?a|null|none|#\S+|\?+|=[^=].*",
     re.IGNORECASE,
 )
@@ -65,11 +66,16 @@ def find_header(rows: Rows) -> Header:
         fits = len(comment) == indent + width and not any(map(is_number, comment))
         return Header(comment if fits else [], None, 0)
 
+    # A row that says what the data say, such as Failed, is one of them with a spoilt value.
+    data = (row for row in sampled if _starts_data(row[indent:], numeric))
+    said = {(place, cell) for row in data for place, cell in enumerate(row) if cell != ""}
+
+    def rank(row: int) -> tuple[bool, bool, int, bool, int]:
+        covers, known, has_names = _promise(_names(rows, row, start)[indent:], numeric, width)
+        return covers, said.isdisjoint(enumerate(rows.row(row))), known, has_names, row
+
     def best_within(reach: int) -> int:
-        return max(
-            range(max(0, start - reach), start),
-            key=lambda k: (_promise(_names(rows, k, start)[indent:], numeric, width), k),
-        )
+        return max(range(max(0, start - reach), start), key=rank)
 
     header = best_within(_NEAR)
     is_repeated = header > 0 and rows.row(header - 1) == rows.row(header)
@@ -174,10 +180,12 @@ def _aligned(line: str, data: str) -> list[str]:
     flush_right = {k: parts[k - 1].end() for k in firsts}, [c.end() for c in columns[:-1]]
     if not firsts or not re.search(r"\s\s", data):
         return []
+    # Columns that are set flush right leave a margin.
+    alignments = (flush_left, flush_right) if columns[0].start() else (flush_left,)
     nearest = min(
         (
             [min((abs(edges[k] - edge), k) for k in firsts) for edge in wanted]
-            for edges, wanted in (flush_left, flush_right)
+            for edges, wanted in alignments
         ),
         key=lambda found: sum(distance for distance, _ in found),
     )
