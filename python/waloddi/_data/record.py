@@ -45,6 +45,12 @@ class Record:
     def weights(self) -> Floats:
         return np.ones(self.values.size) if self.counts is None else self.counts
 
+    def totals(self) -> tuple[int, int]:
+        """The number of items, and of runouts."""
+        if self.counts is None:
+            return self.values.size, int(np.count_nonzero(self.flags))
+        return int(self.counts.sum()), int(self.counts[self.flags].sum())
+
     @cached_property
     def readings(self) -> Observations:
         """The rows in order, with rounded values as they were written."""

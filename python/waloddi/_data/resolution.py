@@ -48,6 +48,9 @@ def detect_figures(values: Floats, counts: Floats) -> int | None:
 def figures_shown(values: Floats, most: int = _MOST_FIGURES) -> int | None:
     """The fewest significant figures that write all the values, unless that is more than `most`."""
     blur = _relative_noise(values[:100])
+    # Unrounded values are the commonest case, and nearly always show it at once.
+    if any(abs(x - float(f"{x:.{most}g}")) > 8 * blur * abs(x) for x in values[:3].tolist()):
+        return None
     for figures in range(1, most + 1):
         # A few values are enough to rule most numbers of figures out.
         if all(

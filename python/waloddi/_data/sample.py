@@ -73,8 +73,8 @@ class Sample:
         self._record = record
         if record.layout and record.layout.present is not None:
             self.n_missing = record.layout.size - record.values.size
-        self.n_runouts = int(record.weights[record.flags].sum())
-        self.n_failures = int(record.weights.sum()) - self.n_runouts
+        size, self.n_runouts = record.totals()
+        self.n_failures = size - self.n_runouts
         if record.is_level:
             return
         if self.n < LEAST_SIZE:

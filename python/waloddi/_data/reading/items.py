@@ -32,11 +32,12 @@ class Items(NamedTuple):
     @property
     def values(self) -> Floats:
         """A failure's upper limit, or what a runout outlasted."""
-        return np.where(self.runouts, self.lower, self.upper)
+        runouts = self.runouts
+        return np.where(runouts, self.lower, self.upper) if runouts.any() else self.upper
 
     @property
     def weights(self) -> Floats:
-        return np.ones(self.rows.size) if self.counts is None else self.counts
+        return np.broadcast_to(1.0, self.rows.size) if self.counts is None else self.counts
 
 
 def items_of(table: Table, roles: Roles, wanted: Wanted) -> Items:
@@ -91,8 +92,9 @@ def _refuse_lost_items(empty: Reader, roles: Roles, counts: int | None) -> None:
 def _one_sided(
     reader: Reader, values: Floats, sides: NDArray[np.int8], counts: int | None
 ) -> Items:
-    lower = np.where(sides == Side.BELOW.value, -np.inf, values)
-    upper = np.where(sides == Side.ABOVE.value, np.inf, values)
+    below, above = sides == Side.BELOW.value, sides == Side.ABOVE.value
+    lower = np.where(below, -np.inf, values) if below.any() else values
+    upper = np.where(above, np.inf, values) if above.any() else values
     return Items(lower, upper, None if counts is None else reader.counts(counts), reader.rows)
 
 
