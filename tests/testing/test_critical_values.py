@@ -170,3 +170,11 @@ def test_q_of_a_family_with_a_shape_needs_that_shape(family):
         for shape in ((0.1, 2) if family == "birnbaum_saunders" else (30, 1))
     )
     assert wide.values > narrow.values + 0.05
+
+
+def test_keeping_only_the_tail_changes_no_critical_value():
+    options = {"n_resamples": 250_000, "rng": 1}
+    tail = critical_values("ad", "weibull", 10, alpha=[0.01, 0.05], **options)
+    whole = critical_values("ad", "weibull", 10, alpha=[0.01, 0.05, 0.9], **options)
+    assert tail.values.tolist() == whole.values[:2].tolist()
+    assert tail.stderr.tolist() == whole.stderr[:2].tolist()

@@ -436,6 +436,9 @@ def _stated_rounding(resolution: object, figures: object, direction: object) -> 
 
 
 def _require_variety(record: Record) -> None:
+    # Plain values need not be sorted for this.
+    if record.counts is None and record.lower is None and record.values[0] != record.values[-1]:
+        return
     failures, runouts, classes, intervals = record.readings
     if classes.values.size and np.count_nonzero(classes.counts) < 2:
         raise InputError("the sample is constant: every item is in one class")

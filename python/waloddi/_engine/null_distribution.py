@@ -220,9 +220,10 @@ def _with_margin(share: float, count: int, errors: float) -> float:
 
 
 def _above(columns: Sequence[int], cuts: list[float], rows: Floats) -> tuple[int, list[Floats]]:
-    rows = measured(rows)
-    chosen = (rows[:, column] for column in columns)
-    return len(rows), [np.compress(x >= cut, x) for x, cut in zip(chosen, cuts, strict=True)]
+    # A replicate that failed is NaN throughout, and so never above a cut.
+    chosen = [np.ascontiguousarray(rows[:, column]) for column in columns]
+    count = len(rows) - np.count_nonzero(np.isnan(chosen[0]))
+    return int(count), [np.compress(x >= cut, x) for x, cut in zip(chosen, cuts, strict=True)]
 
 
 def _columns(columns: list[int], rows: Floats) -> Floats:

@@ -198,7 +198,8 @@ def critical_values(
     cells = np.empty((*procedures.shape, len(_CELL_FIELDS)), dtype=object)
     # One size at a time, so that only its replicates are ever in memory.
     for j, column in enumerate(procedures.T):
-        for i, null in enumerate(null_distributions(column.tolist(), least_tail, simulation)):
+        nulls = null_distributions(column.tolist(), least_tail, simulation, float(levels.max()))
+        for i, null in enumerate(nulls):
             made = (null.source, null.n_resamples, null.seed, null.generator)
             cells[i, j] = np.fromiter((*_critical(column[i], null, levels), *made), dtype=object)
     values, errors, *origin = (

@@ -253,9 +253,15 @@ def task_of(
 
 
 def null_distributions(
-    procedures: Sequence[Procedure], least_tail: float, simulation: Simulation
+    procedures: Sequence[Procedure],
+    least_tail: float,
+    simulation: Simulation,
+    greatest_level: float = 1.0,
 ) -> list[NullDistribution]:
-    """Each procedure's null, good down to `least_tail`. Those that can share a pass do."""
+    """Each procedure's null, good down to `least_tail`. Those that can share a pass do.
+
+    With a `greatest_level` below 1, it need give only the critical values up to that level.
+    """
     found = {
         d: t for d in procedures if (t := d.table(simulation)) and t.floor <= least_tail * 1.000001
     }
@@ -274,7 +280,8 @@ def null_distributions(
         job = task_of(first.statistic, first.null_job, simulation)
         count = _replicates(job, least_tail, simulation)
         columns = [procedure.column for procedure in group]
-        found |= zip(group, simulate_nulls(job, columns, count, simulation), strict=True)
+        tail = greatest_level if first.sign >= 0 else 1.0
+        found |= zip(group, simulate_nulls(job, columns, count, simulation, tail), strict=True)
     return [found[procedure] for procedure in procedures]
 
 

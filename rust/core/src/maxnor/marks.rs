@@ -16,6 +16,8 @@ const EVERY_SECOND: u64 = 0xaaaa_aaaa_aaaa_aaaa;
 pub(super) struct Marks {
     /// For 64 points each: whose side is open, and who is above the cell's central line.
     words: Vec<(u64, u64)>,
+    /// For eight points each: whose side is decided, and who is above.
+    bytes: [Vec<u8>; 2],
     /// The number of open points.
     pub open: u32,
     /// The crossings of the central line.
@@ -81,18 +83,21 @@ kernel! {
     pub(super) fn mark(simd, chain: &View, cell: &Cell, marks: &mut Marks) {
         let len = chain.len;
         marks.words.resize(len.div_ceil(WORD), (0, 0));
-        for (word, found) in marks.words.iter_mut().enumerate() {
-            let column = |values| vectors(values, len, word, 0);
-            let (t, far) = (column(chain.t), column(chain.far));
-            let (decided, above) = if !chain.near.is_empty() {
-                sides(simd, cell, t, far, Some(column(chain.near)))
-            } else if t.len() == WORD / LANES {
-                // A known length lets the loop be unrolled.
-                sides(simd, cell, &t[..WORD / LANES], far, None)
-            } else {
-                sides(simd, cell, t, far, None)
-            };
-            *found = (!decided & present(len, word), above);
+        let [decided, above] = &mut marks.bytes;
+        if decided.len() < marks.words.len() * LANES {
+            decided.resize(marks.words.len() * LANES, 0);
+            above.resize(decided.len(), 0);
+        }
+        let column = |values| &<[f64]>::as_chunks::<LANES>(values).0[..len.div_ceil(LANES)];
+        if chain.near.is_empty() {
+            sides(simd, cell, column(chain.t), column(chain.far), None, [decided, above]);
+        } else {
+            let near = Some(column(chain.near));
+            sides(simd, cell, column(chain.t), column(chain.far), near, [decided, above]);
+        }
+        let found = decided.as_chunks().0.iter().zip(above.as_chunks().0);
+        for (word, (out, (&decided, &above))) in marks.words.iter_mut().zip(found).enumerate() {
+            *out = (!u64::from_le_bytes(decided) & present(len, word), u64::from_le_bytes(above));
         }
         let (mut disagreements, mut opened) = (Changes::default(), 0);
         let (mut crossings, mut last_above) = (0, marks.words.first().map_or(0, |word| word.1 & 1));
@@ -107,7 +112,8 @@ kernel! {
     }
 }
 
-/// Whose side the cell decides, and who is above its central line.
+/// Whose side the cell decides, and who is above its central line. Storing each vector's bits as
+/// a byte is far quicker than shifting them into words.
 #[inline(always)]
 fn sides<S: Simd>(
     simd: S,
@@ -115,10 +121,11 @@ fn sides<S: Simd>(
     t: &[[f64; LANES]],
     far: &[[f64; LANES]],
     near: Option<&[[f64; LANES]]>,
-) -> (u64, u64) {
-    let (mut decided, mut above) = (0, 0);
+    [decided, above]: [&mut [u8]; 2],
+) {
+    let (decided, above) = (&mut decided[..t.len()], &mut above[..t.len()]);
     let (far, near) = (&far[..t.len()], near.map(|near| &near[..t.len()]));
-    for place in (0..t.len()).rev() {
+    for place in 0..t.len() {
         let t = Lanes::load_array(simd, t[place]);
         let line = t.mul_add(slope.centre, height.centre);
         let reach = t.abs().mul_add(slope.radius, height.radius);
@@ -129,10 +136,9 @@ fn sides<S: Simd>(
         } else {
             gap.abs()
         };
-        above = above << LANES | gap.simd_gt(0.0).to_bitmask();
-        decided = decided << LANES | clearance.simd_gt(reach).to_bitmask();
+        above[place] = gap.simd_gt(0.0).to_bitmask() as u8;
+        decided[place] = clearance.simd_gt(reach).to_bitmask() as u8;
     }
-    (decided, above)
 }
 
 kernel! {
@@ -144,7 +150,7 @@ kernel! {
     pub(super) fn narrow(simd, chain: &View, cell: &Cell, marks: &Marks, out: &mut Chain) -> u32 {
         let (len, bent) = (chain.len, !chain.near.is_empty());
         out.make_room(len.min(3 * marks.open as usize), bent);
-        let stretch = cell.slab.stretch();
+        let (stretch, near) = (cell.slab.stretch(), if bent { chain.near } else { chain.far });
         let steepest = (cell.slope.centre + cell.slope.radius) * stretch;
         let flattest = (cell.slope.centre - cell.slope.radius) / stretch;
         let (mut kept, mut crossings) = (0, Changes::default());
@@ -157,13 +163,12 @@ kernel! {
             if open | beside_open == 0 {
                 continue;
             }
-            let t = steps(simd, chain.t, len, word);
-            let far = steps(simd, chain.far, len, word);
-            let near = steps(simd, if bent { chain.near } else { chain.far }, len, word);
             let (mut rising, mut falling) = (0, 0);
-            for ((run, far), near) in t.zip(far).zip(near) {
-                rising = rising << LANES | far.simd_gt(run * steepest).to_bitmask();
-                falling = falling << LANES | near.simd_lt(run * flattest).to_bitmask();
+            for (run, rise) in steps(simd, chain.t, len, word).zip(steps(simd, chain.far, len, word)) {
+                rising = rising << LANES | rise.simd_gt(run * steepest).to_bitmask();
+            }
+            for (run, rise) in steps(simd, chain.t, len, word).zip(steps(simd, near, len, word)) {
+                falling = falling << LANES | rise.simd_lt(run * flattest).to_bitmask();
             }
             let has_next = if (word + 1) * WORD < len { present } else { present >> 1 };
             let passed = rising & (rising << 1 | last_rising) | falling & (falling << 1 | last_falling);
