@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 import waloddi
-from waloddi._data.sample import level_sample
+from waloddi._data.subsamples import level_sample
 from waloddi._engine.simulation import Simulation
 from waloddi._families.catalogue import family_named
 from waloddi._families.moments import member_with_cv

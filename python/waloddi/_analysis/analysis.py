@@ -8,7 +8,8 @@ from .._base import checks, door
 from .._base.errors import InputError, NotApplicableError
 from .._base.output import PathLike
 from .._base.result import Result
-from .._data.sample import Data, Sample, as_sample, with_batches
+from .._data.sample import Data, Sample, as_sample
+from .._data.subsamples import with_batches
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import DEFAULT_FAMILIES, FAMILIES
 from .._testing.homogeneity import HomogeneityTest, homogeneity_test

@@ -8,7 +8,8 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.wording import figure
 from .._data.grid import steps_at
-from .._data.sample import Sample, restated
+from .._data.sample import Sample
+from .._data.subsamples import restated
 from .._engine.replicas import rounding_of
 
 # A rounding step matters once half of it is this share of the value, and of its margin.

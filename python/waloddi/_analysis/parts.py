@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from .._base import limits
 from .._base.errors import InputError
 from .._data.arrays import rows_by_label
-from .._data.sample import Data, Sample, as_sample, part_maker, row_labels, with_batches
+from .._data.sample import Data, Sample, as_sample
+from .._data.subsamples import part_maker, row_labels, with_batches
 
 
 class Parts(NamedTuple):

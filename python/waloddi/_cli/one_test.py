@@ -7,7 +7,8 @@ import waloddi
 from .._base import checks
 from .._base.errors import InputError
 from .._data.arrays import rows_by_label
-from .._data.sample import Sample, part_maker
+from .._data.sample import Sample
+from .._data.subsamples import part_maker
 from .._engine.pvalue import TestResult
 from .._testing.procedure import STATISTICS
 from .file_options import read_file

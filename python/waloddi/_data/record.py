@@ -2,21 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._base import checks
 from .._base.core_inputs import Floats, Intervals, Observations, Rounding, Rows
-from .._base.errors import InputError
-from .arrays import Layout, Mask, aligned, counts_of, layout_of
+from .arrays import Layout, Mask
 from .grid import cell_limits, cell_middles, figure_steps
 from .resolution import detect_figures, detect_resolution, figures_shown, least_step
 from .schedules import as_classes_if_shared
 
 Auto: TypeAlias = Literal["auto"]
-
-_NOISE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,30 +167,3 @@ def merged_intervals(lower: Floats, upper: Floats, counts: Floats) -> Intervals:
     distinct, places = np.unique(pairs, axis=0, return_inverse=True)
     totals = np.bincount(places.ravel(), counts[counts > 0]).astype(float)
     return Intervals(distinct[:, 1].copy(), distinct[:, 0].copy(), totals)
-
-
-def interval_record(lower: Any, upper: Any, counts: Any) -> Record:
-    """Checks limits that a user gave."""
-    low = checks.floats("lower", lower)
-    layout = layout_of(lower, low.size)
-    high = checks.floats("upper", aligned("upper", upper, layout))
-    for name, ends in (("lower", low), ("upper", high)):
-        checks.finite_vector(name, np.where(np.isinf(ends), 0.0, ends))
-    if high.size != low.size:
-        raise InputError(f"upper has {high.size} entries for {low.size} lower limits")
-    for wrong, why in (
-        (low > high, "is reversed: its lower limit lies above its upper one"),
-        (np.isinf(low) & (low == high), "is empty"),
-        (np.isinf(low) & np.isinf(high), "is open at both ends, so it says nothing; leave it out"),
-    ):
-        if wrong.any():
-            row = int(wrong.argmax())
-            raise InputError(f"interval {row}, from {low[row]:g} to {high[row]:g}, {why}")
-    ran_out = np.isinf(high)
-    values = np.where(ran_out, low, high)
-    # Limits that differ only by the noise of arithmetic are one exact value.
-    exact = values - low <= _NOISE * np.minimum(np.abs(values), np.ptp(values))
-    weights = None if counts is None else counts_of(counts, layout)
-    limits_matter = (~exact if weights is None else ~exact & (weights > 0)).any()
-    kept = np.where(exact, values, low) if limits_matter else None
-    return Record(values, ran_out, weights, kept, layout=layout)

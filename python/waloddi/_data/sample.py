@@ -1,7 +1,5 @@
 """`Sample`: checked data, with what is known about how they were recorded."""
 
-import copy
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Literal, Self, TypeAlias
 
@@ -13,10 +11,10 @@ from .._base.core_inputs import Floats, Observations, Rows
 from .._base.errors import InputError, NotApplicableError
 from .._base.result import stamped
 from .._base.wording import count_of
-from .arrays import Layout, counts_of, flags_of, labels_of, layout_of, scipy_limits, unmasked
-from .grid import DIRECTIONS, steps_at
-from .record import Record, interval_record, row_limits
-from .resolution import figures_shown
+from .arrays import counts_of, layout_of
+from .given import interval_record, record_from, require_grid, require_variety, stated_rounding
+from .grid import steps_at
+from .record import Record, row_limits
 
 LEAST_SIZE = 3
 
@@ -66,8 +64,8 @@ class Sample:
         if isinstance(values, Record):
             record = values
         else:
-            stated = _stated_rounding(resolution, significant_figures, rounding)
-            record = replace(_record(values, censored, counts), **stated)
+            stated = stated_rounding(resolution, significant_figures, rounding)
+            record = replace(record_from(values, censored, counts), **stated)
         label = getattr(values, "name", None) if name is None else name
         self.name = str(label) if isinstance(label, str | int) and label != "" else None
         self._record = record
@@ -79,8 +77,8 @@ class Sample:
             return
         if self.n < LEAST_SIZE:
             raise InputError(f"too few values: {self.n}, where at least {LEAST_SIZE} are needed")
-        _require_variety(record)
-        _require_grid(record)
+        require_variety(record)
+        require_grid(record)
 
     @classmethod
     def grouped(cls, upper: ArrayLike, counts: ArrayLike, *, name: str | None = None) -> Self:
@@ -333,138 +331,6 @@ def require_complete(sample: Sample, what: str) -> None:
         kind = "has intervals" if sample.is_interval else "has runouts"
         kind = "is grouped in classes" if sample.is_grouped else kind
         raise NotApplicableError(f"{what} needs a complete sample, and this one {kind}")
-
-
-def row_labels(name: str, column: Any, sample: Sample) -> list[str]:
-    """The label that `column` gives each of the sample's rows."""
-    record = record_of(sample)
-    if record.grouped:
-        raise InputError(f"{name} cannot label the items of a sample that is grouped in classes")
-    return labels_of(name, column, record.layout or Layout(record.values.size))
-
-
-def _recorded_as(sample: Sample) -> dict[str, Any]:
-    """A small part may have no ties of its own, though it was read off the same instrument."""
-    whole = record_of(sample)
-    step, figures = whole.resolution, whole.figures
-    if whole.grid:
-        step, figures = whole.grid.step, whole.grid.figures or None
-    return {"resolution": step, "figures": figures, "direction": whole.direction}
-
-
-def is_recording_given(sample: Sample) -> bool:
-    return record_of(sample).resolution != "auto"
-
-
-def level_sample(
-    values: Any, censored: ArrayLike | None = None, counts: ArrayLike | None = None, *, like: Sample
-) -> Sample:
-    """One of several pooled samples, rounded as `like` is. It may be tiny, or all runouts."""
-    return Sample(replace(_record(values, censored, counts), is_level=True, **_recorded_as(like)))
-
-
-def part_maker(sample: Sample, *, levels: bool = False) -> Callable[[Sequence[int]], Sample]:
-    """What makes a sample, or a level, of some of the rows, recorded as the whole was."""
-    whole = replace(record_of(sample), is_level=levels, **_recorded_as(sample))
-    flags, weights = whole.flags, whole.weights
-
-    def part(rows: Sequence[int]) -> Sample:
-        values, lower = whole.values[rows], None if whole.lower is None else whole.lower[rows]
-        if lower is not None and (lower == values)[weights[rows] > 0].all():
-            lower = None
-        record = replace(
-            whole,
-            values=values,
-            censored=flags[rows],
-            counts=weights[rows],
-            lower=lower,
-            layout=None,
-        )
-        made = Sample(record, name=sample.name)
-        if sample.batches is not None:
-            made.batches = tuple(sample.batches[row] for row in rows)
-        return made
-
-    return part
-
-
-def with_batches(sample: Sample, batches: Any) -> Sample:
-    """A copy with these batch labels, if there are any."""
-    if batches is None:
-        return sample
-    labelled = copy.copy(sample)
-    labelled.batches = tuple(row_labels("batches", batches, sample))
-    return labelled
-
-
-def restated(sample: Sample, direction: str) -> Sample:
-    """The same readings, had they been rounded in that direction."""
-    made = Sample(replace(record_of(sample), direction=direction), name=sample.name)
-    made.batches = sample.batches
-    return made
-
-
-def _record(values: Any, censored: ArrayLike | None, counts: ArrayLike | None) -> Record:
-    if hasattr(values, "num_censored"):
-        if censored is not None or counts is not None:
-            raise InputError("a CensoredData cannot be combined with censored= or counts=")
-        lower, upper, reordered = scipy_limits(values)
-        return replace(
-            interval_record(lower, upper, None), layout=Layout(lower.size, reordered=reordered)
-        )
-    array, layout = unmasked(values)
-    flags = None if censored is None else flags_of(censored, layout)
-    return Record(
-        array, flags, None if counts is None else counts_of(counts, layout), layout=layout
-    )
-
-
-def _stated_rounding(resolution: object, figures: object, direction: object) -> dict[str, Any]:
-    if isinstance(resolution, str):
-        checks.choice("resolution", resolution, ["auto"])
-    elif resolution is not None:
-        resolution = (
-            None if resolution == 0 else checks.number("resolution", resolution, positive=True)
-        )
-    if isinstance(figures, str):
-        checks.choice("significant_figures", figures, ["auto"])
-    elif figures is not None:
-        figures = checks.whole("significant_figures", figures, 1, 12)
-    if direction is not None:
-        checks.choice("rounding", direction, DIRECTIONS)
-    return {"resolution": resolution, "figures": figures, "direction": direction}
-
-
-def _require_variety(record: Record) -> None:
-    # Plain values need not be sorted for this.
-    if record.counts is None and record.lower is None and record.values[0] != record.values[-1]:
-        return
-    failures, runouts, classes, intervals = record.readings
-    if classes.values.size and np.count_nonzero(classes.counts) < 2:
-        raise InputError("the sample is constant: every item is in one class")
-    if failures.values.size and not intervals.counts.size:
-        first = failures.values[0]
-        if first == failures.values[-1] and (runouts.values == first).all():
-            raise InputError(f"the sample is constant: every value is {first:g}")
-
-
-def _require_grid(record: Record) -> None:
-    """What was stated about the rounding must agree with the readings."""
-    readings = record.readings.failures.values
-    if (
-        isinstance(record.figures, int)
-        and readings.size
-        and not figures_shown(readings, record.figures)
-    ):
-        worst = next(x for x in readings if not figures_shown(np.array([x]), record.figures))
-        raise InputError(f"{worst:.15g} has more than {record.figures} significant figures")
-    if record.direction and readings.size and record.grid is None:
-        raise InputError(
-            f"rounding is {record.direction!r}, but to no step that is known or can be seen; give "
-            "it as resolution (--resolution)"
-        )
-    if record.direction and record.lower is not None and not readings.size:
-        raise InputError("rounding describes readings, and the failures here are all intervals")
 
 
 def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:

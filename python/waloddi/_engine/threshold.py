@@ -20,7 +20,7 @@ _WIDEST_SPREAD = 2.0
 def logistic_levels(least: float, most: float, count: int) -> Floats:
     """Probabilities that are evenly spaced in their log odds."""
     low, high = (math.log(p / (1 - p)) for p in (least, most))
-    return 1 / (1 + np.exp(-np.linspace(low, high, count)))
+    return np.asarray(1 / (1 + np.exp(-np.linspace(low, high, count))))
 
 
 def equivalent_spread(

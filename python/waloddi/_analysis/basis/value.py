@@ -7,7 +7,8 @@ from typing import Any, Unpack
 
 from ..._base import checks
 from ..._base.errors import InputError
-from ..._data.sample import Data, Sample, any_sample, row_labels
+from ..._data.sample import Data, Sample, any_sample
+from ..._data.subsamples import row_labels
 from ..._engine.simulation import Options, Simulation
 from ..._families.catalogue import FAMILIES
 from ..basis_warnings import direction_warnings, unused_batch_warnings

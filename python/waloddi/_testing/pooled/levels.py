@@ -8,8 +8,9 @@ import numpy as np
 
 from ..._base import limits
 from ..._base.errors import InputError, NotApplicableError
-from ..._data.arrays import rows_of
-from ..._data.sample import Sample, is_recording_given, level_sample, part_maker, row_labels
+from ..._data.arrays import rows_by_label, rows_of
+from ..._data.sample import Sample
+from ..._data.subsamples import is_recording_given, level_sample, part_maker, row_labels
 
 # Fewer failures than this say too little about the grid that they were rounded to.
 _SHOW_THEIR_GRID = 10
@@ -58,9 +59,7 @@ def _split(data: Any, by: Any) -> dict[Any, Sample]:
     whole = data if isinstance(data, Sample) else Sample(data)
     if by is None and whole.groups is None:
         raise InputError("one sample needs `by`, which names the level of each value")
-    rows: dict[str, list[int]] = {}
-    for row, label in enumerate(row_labels("by", whole.groups if by is None else by, whole)):
-        rows.setdefault(label, []).append(row)
+    rows = rows_by_label(row_labels("by", whole.groups if by is None else by, whole))
     part = part_maker(whole, levels=True)
     return {name: part(places) for name, places in rows.items()}
 

@@ -1,0 +1,84 @@
+"""Labels for a sample's rows, and samples that are made from another and recorded as it was."""
+
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._base.errors import InputError
+from .arrays import Layout, labels_of
+from .given import record_from
+from .sample import Sample, record_of
+
+
+def row_labels(name: str, column: Any, sample: Sample) -> list[str]:
+    """The label that `column` gives each of the sample's rows."""
+    record = record_of(sample)
+    if record.grouped:
+        raise InputError(f"{name} cannot label the items of a sample that is grouped in classes")
+    return labels_of(name, column, record.layout or Layout(record.values.size))
+
+
+def _recorded_as(sample: Sample) -> dict[str, Any]:
+    """A small part may have no ties of its own, though it was read off the same instrument."""
+    whole = record_of(sample)
+    step, figures = whole.resolution, whole.figures
+    if whole.grid:
+        step, figures = whole.grid.step, whole.grid.figures or None
+    return {"resolution": step, "figures": figures, "direction": whole.direction}
+
+
+def is_recording_given(sample: Sample) -> bool:
+    return record_of(sample).resolution != "auto"
+
+
+def level_sample(
+    values: Any, censored: ArrayLike | None = None, counts: ArrayLike | None = None, *, like: Sample
+) -> Sample:
+    """One of several pooled samples, rounded as `like` is. It may be tiny, or all runouts."""
+    return Sample(
+        replace(record_from(values, censored, counts), is_level=True, **_recorded_as(like))
+    )
+
+
+def part_maker(sample: Sample, *, levels: bool = False) -> Callable[[Sequence[int]], Sample]:
+    """What makes a sample, or a level, of some of the rows, recorded as the whole was."""
+    whole = replace(record_of(sample), is_level=levels, **_recorded_as(sample))
+    flags, weights = whole.flags, whole.weights
+
+    def part(rows: Sequence[int]) -> Sample:
+        values, lower = whole.values[rows], None if whole.lower is None else whole.lower[rows]
+        if lower is not None and (lower == values)[weights[rows] > 0].all():
+            lower = None
+        record = replace(
+            whole,
+            values=values,
+            censored=flags[rows],
+            counts=weights[rows],
+            lower=lower,
+            layout=None,
+        )
+        made = Sample(record, name=sample.name)
+        if sample.batches is not None:
+            made.batches = tuple(sample.batches[row] for row in rows)
+        return made
+
+    return part
+
+
+def with_batches(sample: Sample, batches: Any) -> Sample:
+    """A copy with these batch labels, if there are any."""
+    if batches is None:
+        return sample
+    labelled = copy.copy(sample)
+    labelled.batches = tuple(row_labels("batches", batches, sample))
+    return labelled
+
+
+def restated(sample: Sample, direction: str) -> Sample:
+    """The same readings, had they been rounded in that direction."""
+    made = Sample(replace(record_of(sample), direction=direction), name=sample.name)
+    made.batches = sample.batches
+    return made
