@@ -4,37 +4,42 @@ Start with `analyze`. The names listed here are the whole public API; everything
 an underscore may change.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from . import _pickles
-from ._analysis.analysis import Analysis, analyze
-from ._analysis.basis.result import BasisValue
-from ._analysis.basis.value import basis_value
-from ._analysis.candidate import Candidate
-from ._analysis.groups import GroupAnalysis, analyze_groups
 from ._base.errors import DataWarning, InputError, NotApplicableError
 from ._core import version as __version__
-from ._data.loads import occurrences, prepare_loads
-from ._data.reading import read_sample
 from ._data.sample import Sample
 from ._engine.pvalue import TestResult
-from ._engine.random_sample import random_sample
 from ._families.moments import moment_functions
 from ._fitting.fit import Fit, fit
-from ._fitting.likelihood_surface import likelihood_grid, likelihood_scan
-from ._testing.batch import Batch, batch_fit, batch_test
-from ._testing.critical_values import CriticalValues, critical_values
-from ._testing.edf import edf_statistics, edf_test
-from ._testing.homogeneity import homogeneity_test
-from ._testing.k_sample import k_sample_test
-from ._testing.maxnor.listing import m_min, maxnor_listing
-from ._testing.maxnor.runs import probability_above, runs_distribution
-from ._testing.maxnor.search import max_runs, maxnor_test
-from ._testing.outliers import outlier_test
 from ._testing.own_statistic import Statistic
-from ._testing.pooled.test import PooledTest, pooled_test
-from ._testing.power import power, sample_size
-from ._testing.q import q_coefficients, q_decision_power, q_shape, q_test
-from ._testing.shift_scan import shift_scan
-from ._testing.vote import moment_vote
+
+if TYPE_CHECKING:
+    from ._analysis.analysis import Analysis, analyze
+    from ._analysis.basis.result import BasisValue
+    from ._analysis.basis.value import basis_value
+    from ._analysis.candidate import Candidate
+    from ._analysis.groups import GroupAnalysis, analyze_groups
+    from ._data.loads import occurrences, prepare_loads
+    from ._data.reading import read_sample
+    from ._engine.random_sample import random_sample
+    from ._fitting.likelihood_surface import likelihood_grid, likelihood_scan
+    from ._testing.batch import Batch, batch_fit, batch_test
+    from ._testing.critical_values import CriticalValues, critical_values
+    from ._testing.edf import edf_statistics, edf_test
+    from ._testing.homogeneity import homogeneity_test
+    from ._testing.k_sample import k_sample_test
+    from ._testing.maxnor.listing import m_min, maxnor_listing
+    from ._testing.maxnor.runs import probability_above, runs_distribution
+    from ._testing.maxnor.search import max_runs, maxnor_test
+    from ._testing.outliers import outlier_test
+    from ._testing.pooled.test import PooledTest, pooled_test
+    from ._testing.power import power, sample_size
+    from ._testing.q import q_coefficients, q_decision_power, q_shape, q_test
+    from ._testing.shift_scan import shift_scan
+    from ._testing.vote import moment_vote
 
 __all__ = [
     "Analysis",
@@ -88,6 +93,50 @@ __all__ = [
     "shift_scan",
 ]
 
+# These modules load when one of their names is first used.
+_LATER = {
+    "._analysis.analysis": "Analysis analyze",
+    "._analysis.basis.result": "BasisValue",
+    "._analysis.basis.value": "basis_value",
+    "._analysis.candidate": "Candidate",
+    "._analysis.groups": "GroupAnalysis analyze_groups",
+    "._data.loads": "occurrences prepare_loads",
+    "._data.reading": "read_sample",
+    "._engine.random_sample": "random_sample",
+    "._fitting.likelihood_surface": "likelihood_grid likelihood_scan",
+    "._testing.batch": "Batch batch_fit batch_test",
+    "._testing.critical_values": "CriticalValues critical_values",
+    "._testing.edf": "edf_statistics edf_test",
+    "._testing.homogeneity": "homogeneity_test",
+    "._testing.k_sample": "k_sample_test",
+    "._testing.maxnor.listing": "m_min maxnor_listing",
+    "._testing.maxnor.runs": "probability_above runs_distribution",
+    "._testing.maxnor.search": "max_runs maxnor_test",
+    "._testing.outliers": "outlier_test",
+    "._testing.pooled.test": "PooledTest pooled_test",
+    "._testing.power": "power sample_size",
+    "._testing.q": "q_coefficients q_decision_power q_shape q_test",
+    "._testing.shift_scan": "shift_scan",
+    "._testing.vote": "moment_vote",
+}
+
+
+def _load(name: str) -> object:
+    for module, names in _LATER.items():
+        if name in names.split():
+            globals()[name] = getattr(import_module(module, __name__), name)
+            _pickles.name_classes(globals())
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+    # A type checker would take this to allow any name.
+    __getattr__ = _load
 
 _pickles.name_classes(globals())
 _pickles.serve_old_paths()

@@ -7,6 +7,7 @@ it needs a plain default, which older pickles then show.
 
 import sys
 from collections.abc import Iterator, Mapping
+from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -42,11 +43,8 @@ _PARTS: tuple[Any, ...] = (
     family_named,
 )
 
-# Where version 1 kept them.
+# Where version 1 kept them. Its three modules in `_analysis` are still there.
 _OLD_PATHS = {
-    "_analysis.analysis": "Analysis",
-    "_analysis.candidate": "Candidate DesignValue",
-    "_analysis.groups": "GroupAnalysis",
     "_batch": "Batch",
     "_critical": "CriticalValues",
     "_distribution": "Distribution",
@@ -79,15 +77,32 @@ def _descendants(parent: type[Result]) -> Iterator[type[Result]]:
         yield from _descendants(child)
 
 
-def name_classes(exported: Mapping[str, object]) -> None:
-    """Gives every class that can be pickled its lasting path."""
-    public = [item for item in exported.values() if isinstance(item, type)]
+def name_classes(package: Mapping[str, Any]) -> None:
+    """Gives every loaded class that can be pickled its lasting path."""
+    public = [item for item in package.values() if isinstance(item, type)]
     for item in (*_PARTS, *_descendants(Result), *public):
-        globals()[item.__name__] = item
-        item.__module__ = "waloddi" if item in public else __name__
+        if item.__module__.startswith("waloddi."):
+            globals()[item.__name__] = item
+            item.__module__ = "waloddi" if item.__name__ in package["__all__"] else __name__
+
+
+def __getattr__(name: str) -> Any:
+    """A pickle may name a class whose module has not been loaded yet."""
+    package = sys.modules["waloddi"]
+    for public in package.__all__ if name[0].isupper() and name not in globals() else ():
+        getattr(package, public)
+    if name not in globals():
+        raise AttributeError(f"no pickle of waloddi names {name!r}")
+    return globals()[name]
+
+
+def _among(names: list[str], name: str) -> Any:
+    if name not in names:
+        raise AttributeError(name)
+    return __getattr__(name)
 
 
 def serve_old_paths() -> None:
     for path, names in _OLD_PATHS.items():
-        module = sys.modules.setdefault(f"waloddi.{path}", ModuleType(f"waloddi.{path}"))
-        vars(module).update({name: globals()[name] for name in names.split()})
+        module = sys.modules[f"waloddi.{path}"] = ModuleType(f"waloddi.{path}")
+        vars(module)["__getattr__"] = partial(_among, names.split())

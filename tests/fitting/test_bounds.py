@@ -161,3 +161,13 @@ def test_a_threshold_that_the_data_do_not_bound_has_an_open_interval():
     assert intervals["location"][0] == -np.inf
     assert intervals["shape"][1] == intervals["scale"][1] == np.inf
     assert intervals["location"][1] < values[0]
+
+
+def test_an_interval_is_open_where_single_inspections_set_no_limit():
+    rng = np.random.default_rng(3)
+    lives, _, times = 100 * rng.weibull(2, 24), rng.random(24), rng.uniform(30, 150, 24)
+    failed = lives < times
+    sample = Sample.intervals(np.where(failed, -np.inf, times), np.where(failed, times, np.inf))
+    fitted = fit(sample, "weibull3")
+    low, high = fitted.confidence_intervals(rng=1)["shape"]
+    assert low == 0 < fitted.params["shape"] < high

@@ -4,6 +4,7 @@ import ast
 from pathlib import Path
 
 import waloddi
+from tests.helpers import EXAMPLES, python
 
 PACKAGE = Path(waloddi.__file__).parent
 NAMED_TUPLE_METHODS = ("_replace", "_asdict", "_fields")
@@ -27,3 +28,12 @@ def test_few_lines_use_another_objects_private_name():
         and ast.unparse(node.value) not in ("self", "cls")
     ]
     assert len(uses) <= 15, uses
+
+
+def test_an_analysis_loads_neither_scipy_nor_matplotlib():
+    code = (
+        "import sys; from waloddi._cli import main; main(['analyze', sys.argv[1]]); "
+        "sys.exit(bool({'scipy', 'matplotlib'} & set(sys.modules)))"
+    )
+    run = python("-c", code, EXAMPLES / "diesel_fan.csv")
+    assert (run.returncode, "B-basis" in run.stdout) == (0, True)

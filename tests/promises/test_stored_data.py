@@ -82,3 +82,11 @@ def test_new_pickles_name_only_lasting_paths():
     ]
     words = {word for _, word, _ in pickletools.genops(pickle.dumps(made)) if isinstance(word, str)}
     assert {word for word in words if word.startswith("waloddi")} == {"waloddi", "waloddi._pickles"}
+
+
+def test_each_result_opens_in_a_process_of_its_own_that_has_loaded_nothing():
+    code = "import pickle, sys; print(type(pickle.loads(bytes.fromhex(sys.argv[1]))).__name__)"
+    for result in (waloddi.q_test([3.0, 5, 6, 9]), waloddi.batch_fit([[3.0, 5, 6]], "normal")):
+        assert (
+            python("-c", code, pickle.dumps(result).hex()).stdout.strip() == type(result).__name__
+        )

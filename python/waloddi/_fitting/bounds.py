@@ -165,19 +165,20 @@ class ThresholdBounds(Bounds):
         for side, extreme in ((score, np.min), (-score, np.max)):
             with np.errstate(over="ignore"):
                 scales = supported.distances * (1 + self._rises(supported, None, side))
-            inflations = _at_what_is_left(
-                lambda level: math.log(self.line.margins.inflation(level)), supported, side
-            )
-            fields = (
-                self.profile.least - supported.distances,
-                scales,
-                supported.spreads * np.exp(-inflations),
-            )
+                spreads = supported.spreads * np.exp(
+                    -_at_what_is_left(self._log_inflation, supported, side)
+                )
+            fields = (self.profile.least - supported.distances, scales, spreads)
             ends.append(Params(*(float(extreme(field)) for field in fields)))
         if supported.is_open:
             low, high = ends
             ends = [Params(-math.inf, low.scale, 0.0), high._replace(scale=math.inf)]
         return _named(self.line.fitted.family, self.model, ends)
+
+    def _log_inflation(self, confidence: float) -> float:
+        """Infinite where the likelihood sets the scatter no limit."""
+        inflation = self.line.margins.inflation(confidence)
+        return math.log(inflation) if inflation > 0 else -math.inf
 
     def _rises(self, supported: Supported, hazard: float | None, score: float) -> Floats:
         """How far each threshold's bound lies above the least failure, over its distance below."""

@@ -245,7 +245,8 @@ class LikelihoodMargins:
         profile = _Profile(
             lambda ratios, shifts: self._grid(shifts, ratios).T, self._peak.swapped()
         )
-        return math.exp(-profile.lower_limit(confidence))
+        with np.errstate(over="ignore"):
+            return float(np.exp(-profile.lower_limit(confidence)))
 
     def _quantile_grid(self, hazard: float | None) -> tuple[_Grid, float]:
         """The likelihood over a quantile and the scatter, and how the one leans on the other."""

@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent import futures
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -93,7 +93,8 @@ def evaluate(statistic: Statistic, rows: Floats) -> Floats:
 
 
 def require_portable(statistic: Statistic, simulation: Simulation) -> None:
-    if isinstance(simulation.executor, ProcessPoolExecutor):
+    # Naming this class loads multiprocessing, which is slow.
+    if simulation.executor and isinstance(simulation.executor, futures.ProcessPoolExecutor):
         try:
             pickle.dumps(statistic)
         except (pickle.PicklingError, AttributeError, TypeError) as error:
