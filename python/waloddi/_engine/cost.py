@@ -118,7 +118,7 @@ def _batch_rows(source: Source, measure: Measure) -> tuple[float, int] | None:
     match source.censoring:
         case StopAtCount(failed) | StopAtTime(_, failed):
             failures, exits = float(failed), int(failed < source.size)
-        case Withdrawals(times) if isinstance(measure, SuspendedEdf | Estimates):
+        case Withdrawals(times) if isinstance(measure, Edf | SuspendedEdf | Estimates):
             failures, exits = _expected_failures(source, source.censoring), times.size
         case Inspections(times, _):
             return _interval_rows(measure, 2 * times.size)

@@ -39,7 +39,8 @@ def source_like(sample: Sample, population: Distribution, *, same_failures: bool
     """Draws from `population` with the sample's censoring, classes, inspections and rounding.
 
     A test that stopped at a fixed time keeps its number of failures if `same_failures`. That suits
-    a test of fit, but not a confidence bound, for which that number is part of the uncertainty.
+    a test of few failures or of their gaps, but not a confidence bound, for which that number is
+    part of the uncertainty.
     """
     if not sample.is_grouped and not sample.is_interval:
         require_drawable(sample.n_failures)

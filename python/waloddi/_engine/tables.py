@@ -228,8 +228,9 @@ def _steadying(name: str, n: float) -> tuple[float, float]:
     if name.startswith("q/"):
         return 1, 1 / n
     if name.startswith("quotient/"):
-        # The largest value pulls on the shape by the logarithm of its hazard, which is about ln n.
-        return 1, (math.log(math.log(n)) + np.euler_gamma) / n
+        # A value pulls on the shape by the logarithm of its hazard, here that of the next below.
+        hazard = math.log(n / (int(name.split("/")[1]) + 0.5))
+        return 1, (math.log(max(hazard, 1)) + np.euler_gamma) / n
     return 0, 1
 
 

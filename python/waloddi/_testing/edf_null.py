@@ -11,6 +11,10 @@ from .._engine.simulation import Job, Simulation
 from .._fitting.fit import Fit, distribution_of, model_of, population_of
 from .procedure import EDF_STATISTICS, Procedure
 
+# In a test stopped at a time, holding the number of failures rejects up to 6% of true models at
+# the 5% level. Letting it vary is right for many failures, but rejects only 3% with very few.
+_LEAST_FOR_FREE_COUNT = 20
+
 
 def edf_calibrations(
     fitted: Fit,
@@ -40,7 +44,8 @@ def edf_job(fitted: Fit, measure: Measure) -> Job:
     standard = _is_plain(fitted, measure) and not distribution_of(fitted).family.null_has_shape
     if standard and isinstance(measure, Edf) and not _rounding_shows(fitted):
         return _procedure("chi2" if measure.classes else "ad", fitted).null_job
-    return Job(source_like(fitted.sample, population_of(fitted)), measure)
+    is_few = fitted.sample.n_failures < _LEAST_FOR_FREE_COUNT
+    return Job(source_like(fitted.sample, population_of(fitted), same_failures=is_few), measure)
 
 
 def _procedure(statistic: str, fitted: Fit) -> Procedure:

@@ -36,6 +36,17 @@ pub enum Censoring {
     Schedules(Schedules),
 }
 
+impl Censoring {
+    /// The time by which every item has left the test. No failure is read as later.
+    pub(crate) fn deadline(&self) -> Option<f64> {
+        match self {
+            Censoring::Time { time, .. } => Some(*time),
+            Censoring::Mixed(exits) => exits.last().filter(|exit| exit.1 >= 1.0).map(|exit| exit.0),
+            _ => None,
+        }
+    }
+}
+
 /// A population and the way that samples of it are observed.
 #[derive(Clone)]
 pub struct Source {
@@ -108,14 +119,14 @@ impl<'a> Sampler<'a> {
         self.round(&mut sample.failures);
         let values = &mut sample.failures.values;
         let unbroken = (source.size - values.len() as u64) as f64;
+        if let Some(time) = source.censoring.deadline() {
+            values.iter_mut().rev().take_while(|x| **x > time).for_each(|x| *x = time);
+        }
         match (&source.censoring, values.last()) {
             (Censoring::Count(_), Some(&last)) if unbroken > 0.0 => {
                 sample.runouts.push(last, unbroken);
             }
-            (&Censoring::Time { time, .. }, _) => {
-                values.iter_mut().rev().take_while(|x| **x > time).for_each(|x| *x = time);
-                sample.runouts.push(time, unbroken);
-            }
+            (&Censoring::Time { time, .. }, _) => sample.runouts.push(time, unbroken),
             _ => {}
         }
     }

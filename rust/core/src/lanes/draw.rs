@@ -114,7 +114,9 @@ impl<'a, T: Float> Draws<'a, T> {
         let outside = self.reading.read(failures);
         match (&self.source.censoring, &mut runouts.values[..], failures.values.last()) {
             (Censoring::Count(_), [end], Some(last)) => *end = *last,
-            (Censoring::Time { .. }, [end], _) => hold_below(&mut failures.values, *end),
+            (ending, [.., end], _) if ending.deadline().is_some() => {
+                hold_below(&mut failures.values, *end)
+            }
             _ => {}
         }
         outside

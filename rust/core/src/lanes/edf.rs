@@ -78,15 +78,16 @@ impl<T: Float> Edf<T> {
             order_terms(&self.tails, &batch.failures.counts, &sizes)
         });
         let (size, width) = (sizes[0].double(), rows.len() / WIDTH);
-        let (step, reached) = (1.0 / size, failures as f64 / size);
+        let step = 1.0 / size;
         for (lane, row) in rows.chunks_exact_mut(width).enumerate() {
             let terms = [widest[lane], squares[lane], logs[lane]].map(T::double);
             let [mut ks, mut cvm, mut ad] = from_order_terms(terms, step);
-            if !batch.is_complete() {
+            if batch.runouts.total[lane] > T::of(0.0) {
                 // The defining integrals end where the test did.
                 let Tails { cdf, log_cdf, log_sf } = &self.tails;
                 let [cdf, log_cdf, log_sf] =
                     [cdf, log_cdf, log_sf].map(|tail| tail[failures * WIDTH + lane].double());
+                let reached = batch.failures.total[lane].double() * step;
                 let (gap, left) = (cdf - reached, 1.0 - reached);
                 ks = ks.max(gap.abs());
                 cvm += size * gap.powi(3) / 3.0 - left * step / 12.0;

@@ -50,6 +50,7 @@ impl<'a> Plan<'a> {
         let fits = (0.5..=MOST_FAILURES).contains(&failures)
             && exits.len() <= MOST_EXITS
             && (!stopped_at_time || (failures < source.size as f64 && reading.shows(exits[0].time)))
+            && (!matches!(measure, Measure::Edf(..)) || exits.iter().all(|exit| reading.shows(exit.time)))
             // Only the exponential fitted alone has a place for readings of zero.
             && (source.logarithmic || source.rounding.is_none() || !model.exponential);
         if !fits {
@@ -138,6 +139,10 @@ impl<'a> Plan<'a> {
 fn model_for(source: &Source, measure: &Measure, failures: f64) -> Option<Model> {
     let mixed = matches!(source.censoring, Censoring::Mixed(_));
     let complete = !mixed && failures == source.size as f64;
+    let stops_once = match &source.censoring {
+        Censoring::Mixed(exits) => matches!(exits[..], [(_, 1.0)]),
+        _ => true,
+    };
     let plain = |form, threshold: Option<f64>| Model {
         form,
         logarithmic: threshold.is_some(),
@@ -149,7 +154,7 @@ fn model_for(source: &Source, measure: &Measure, failures: f64) -> Option<Model>
     };
     let model = match *measure {
         Measure::Estimates(model, false) | Measure::SuspendedEdf(model) => model,
-        Measure::Edf(model, classes) if complete || (!mixed && classes == 0) => model,
+        Measure::Edf(model, classes) if complete || (stops_once && classes == 0) => model,
         Measure::Standardised(model, size, _) if !mixed && size as f64 <= failures => model,
         Measure::TikuSingh(model, _) | Measure::ShapiroWilk(model, ..) if !mixed => model,
         Measure::Combined(model, _, ref limits) if !mixed && limits.is_empty() => model,

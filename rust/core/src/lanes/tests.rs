@@ -164,6 +164,11 @@ fn other_measures_equal_their_twins() {
     for rounding in [None, Some(GRID)] {
         let weibull = Source { rounding, ..weibull.clone() };
         assert_twins(&weibull, &Measure::Edf(model, 6));
+        for time in [97.0, 160.0] {
+            let stopped =
+                Source { censoring: Censoring::Mixed(vec![(time, 1.0)]), ..weibull.clone() };
+            assert_twins(&stopped, &Measure::Edf(model, 0));
+        }
         for flag in [false, true] {
             assert_twins(&weibull, &Measure::Q(weights.clone(), flag));
             assert_twins(&weibull, &Measure::Standardised(model, 30, flag));
