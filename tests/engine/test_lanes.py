@@ -101,3 +101,11 @@ def test_an_upper_tail_gives_exactly_the_quantiles_of_all_the_replicates():
 def test_fewer_replicates_are_the_first_of_more(count):
     for job in precision.JOBS.values():
         np.testing.assert_allclose(replicates(job, count), replicates(job, 300)[:count], rtol=1e-5)
+
+
+def test_a_threshold_search_that_lands_on_its_root_gives_no_wild_statistic():
+    # In single precision, about one search in 200,000 meets a slope of exactly zero twice.
+    job = precision.JOBS["weibull3, n = 20"]
+    for replicate in (215_535, 283_657, 333_035):
+        blocks = ("marsaglia-bray", 2026, replicate // 256, 256)
+        assert job.rows(blocks, 256, 1)[:, 2].max() < 2.5

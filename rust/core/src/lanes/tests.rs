@@ -188,10 +188,12 @@ fn three_parameters_equal_their_twins() {
     {
         let model = Model { origin: None, ..model(form, true) };
         let params = Params { origin: 10.0, scale: 90.0, spread };
-        for censoring in censorings().into_iter().take(4) {
+        let rounded = (spread > 0.1).then_some((Censoring::Count(30), Some(GRID)));
+        let plain = censorings().into_iter().take(4).map(|censoring| (censoring, None));
+        for (censoring, rounding) in plain.chain(rounded) {
             let mixed = matches!(censoring, Censoring::Mixed(_));
             let measure = if mixed { Measure::SuspendedEdf(model) } else { Measure::Edf(model, 0) };
-            let source = Source { params, censoring, ..source(form, true, 30) };
+            let source = Source { params, censoring, rounding, ..source(form, true, 30) };
             let found = [
                 misses::<f32>(&source, &measure, 128, 2e-4),
                 misses::<f64>(&source, &measure, 128, 1e-7),

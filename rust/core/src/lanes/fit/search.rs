@@ -197,7 +197,9 @@ impl Search {
         // The first point keeps clear of the rough ends, so that the next has a sound neighbour.
         let part = if round == 0 { part.clamp(0.1, 0.9) } else { part };
         self.depth = latest.0 - part * (latest.0 - kept.0);
-        if (self.depth - latest.0).abs().max(0.1 * moved * moved) <= self.tolerance {
+        // Two slopes of exactly zero give no depth at all, which must not pass for a short step.
+        let step = (self.depth - latest.0).abs();
+        if step <= self.tolerance && 0.1 * moved * moved <= self.tolerance {
             Stage::Last(self.route)
         } else if round < ROOT_ROUNDS && self.is_within_reach() {
             Stage::Root { kept, latest, round }
