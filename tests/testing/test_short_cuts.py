@@ -68,7 +68,7 @@ def test_the_limiting_law_of_q(rng, family):
 def test_the_limiting_law_of_homogeneity(rng):
     x = rng.weibull(2, 9000)
     assert_like_simulation(
-        lambda **options: waloddi.homogeneity_test(x, **options), "limiting law", 1999
+        lambda **options: waloddi.homogeneity_test(x, **options), "limiting law", 9999
     )
 
 
