@@ -185,7 +185,7 @@ def _duration(seconds):
 
 def _row(ratio):
     value = ratio.ours / ratio.theirs if ratio.at_most else ratio.theirs / ratio.ours
-    shown = f"{float(f'{value:.3g}'):,g}× {'its time' if ratio.at_most else 'faster'}"
+    shown = f"{float(f'{value:.3g}'):,.10g}× {'its time' if ratio.at_most else 'faster'}"
     target = ""
     if ratio.target:
         met = value <= ratio.target if ratio.at_most else value >= ratio.target

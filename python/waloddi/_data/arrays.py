@@ -89,6 +89,8 @@ def _kept(array: NDArray[Any], layout: Layout) -> NDArray[Any]:
 
 def flags_of(censored: Any, layout: Layout) -> Mask:
     given = np.asanyarray(aligned("censored", censored, layout))
+    if type(given) is np.ndarray and given.dtype == bool and given.shape == (layout.size,):
+        return _kept(given, layout)
     if given.dtype == object and given.ndim == 1:
         given = given.copy()
         given[[isinstance(flag, bool | np.bool_) and bool(flag) for flag in given]] = 1

@@ -62,6 +62,8 @@ def require_variety(record: Record) -> None:
 
 def require_grid(record: Record) -> None:
     """What was stated about the rounding must agree with the readings."""
+    if not isinstance(record.figures, int) and not record.direction:
+        return
     readings = record.readings.failures.values
     if (
         isinstance(record.figures, int)

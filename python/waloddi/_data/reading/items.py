@@ -70,7 +70,7 @@ def _with_values(reader: Reader, place: int, roles: Roles, counts: int | None) -
             "write the value in each."
         )
     _refuse_lost_items(reader.part(~filled & ~merged), roles, counts)
-    return reader.part(filled)
+    return reader if filled.all() else reader.part(filled)
 
 
 def _refuse_lost_items(empty: Reader, roles: Roles, counts: int | None) -> None:

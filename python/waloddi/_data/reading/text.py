@@ -20,6 +20,7 @@ _LINE_END = re.compile(r"\r\r\n|\r\n?|\n")
 _PADDING = " \t\u00a0\u202f\u200b\ufeff\x0c\x1a"
 # The delimiter of a long file is judged on this many stretches of this many characters.
 _STRETCHES, _STRETCH = 20, 4000
+_LINES_OF_A_STRETCH = 25
 
 
 def text_rows(
@@ -118,7 +119,7 @@ def _sampled_lines(text: str) -> list[str]:
         lines = _LINE_END.split(text[: 5 * _STRETCH])
         lines = lines[:-1] or lines
         for start in range(5 * _STRETCH, len(text), step):
-            lines += _LINE_END.split(text[start : start + _STRETCH])[1:-1]
+            lines += _LINE_END.split(text[start : start + _STRETCH])[1:-1][:_LINES_OF_A_STRETCH]
     return [line for line in lines if line.strip(_PADDING) and not Cells.is_comment(line)]
 
 
