@@ -16,6 +16,7 @@ test: test-rust test-python ## Set up, then run every test, with and without vec
 # A level that the processor lacks falls back to its widest.
 test-rust:
 	cargo test --locked -p waloddi-core
+	cargo test --locked -p waloddi-cells
 	for level in scalar sse2 sse4_2 avx2; do \
 		WALODDI_SIMD=$$level cargo test --locked --quiet -p waloddi-core --lib || exit 1; done
 

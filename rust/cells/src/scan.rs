@@ -28,7 +28,7 @@ pub fn split(text: &str, delimiter: Delimiter, most_cells: usize) -> Result<Grid
     let mut scanner = Scanner { text, at: 0, line: 1, widest: 0, most_cells, grid };
     while scanner.at < text.len() {
         let rest = scanner.rest();
-        if is_comment(rest) {
+        if !rest.as_bytes()[0].is_ascii_alphanumeric() && is_comment(rest) {
             let line = first_line(rest);
             scanner.grid.comments.push((scanner.line, line.to_owned()));
             scanner.at += line.len();
@@ -163,13 +163,23 @@ impl<'a> Scanner<'a> {
     /// Keeps the `length` bytes from `start` as a cell.
     #[inline]
     fn keep(&mut self, start: usize, length: usize) {
-        let cell = self.text[start..start + length].trim_end_matches(is_padding);
-        let end = start + cell.len();
-        let start = end - cell.trim_start_matches(is_padding).len();
+        let (mut start, mut end) = (start, start + length);
+        let bytes = &self.text.as_bytes()[start..end];
+        if ![bytes.first(), bytes.last()].iter().all(|edge| edge.is_some_and(u8::is_ascii_graphic))
+        {
+            let cell = self.text[start..end].trim_end_matches(is_padding);
+            end = start + cell.len();
+            start = end - cell.trim_start_matches(is_padding).len();
+        }
         self.grid.spans.push(Span { start: start as u32, end: end as u32 });
     }
 
+    #[inline]
     fn cell(&mut self, mark: char) -> Result<(), Fault> {
+        if self.text.as_bytes().get(self.at).is_some_and(u8::is_ascii_alphanumeric) {
+            self.bare_cell(0, mark);
+            return Ok(());
+        }
         let rest = self.rest().trim_start_matches(|c| c == ' ' && mark != ' ');
         self.at = self.text.len() - rest.len();
         match rest.strip_prefix('"') {

@@ -25,6 +25,8 @@ def holds_values(column: Column) -> bool:
 
 
 def holds_clocks(column: Column) -> bool:
+    if not column.text.texts:
+        return False
     return 2 * sum(map(is_clock, column.sampled)) > len(column.sampled)
 
 

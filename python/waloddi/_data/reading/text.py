@@ -125,7 +125,7 @@ def _sampled_lines(text: str) -> list[str]:
 
 def _detect(lines: Sequence[str], decimal: str | None) -> str:
     """The delimiter: a character, " " for runs of white space, or "" for one cell a line."""
-    lines = [*lines[:100], *lines[100 :: 1 + len(lines) // 1000]]
+    lines = [*lines[:100], *lines[100 :: 1 + len(lines) // 300]]
     body = [line for line in lines if any(map(is_number, re.split(r'[\s,;|"]+', line[:10_000])))]
     # Durations and formulas hold no number, but their table has a delimiter all the same.
     unquoted = [_QUOTED.sub('"0"', line).strip(" ") for line in body or lines]
