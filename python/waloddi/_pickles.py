@@ -89,8 +89,9 @@ def name_classes(package: Mapping[str, Any]) -> None:
 def __getattr__(name: str) -> Any:
     """A pickle may name a class whose module has not been loaded yet."""
     package = sys.modules["waloddi"]
-    for public in package.__all__ if name[0].isupper() and name not in globals() else ():
-        getattr(package, public)
+    if name[0].isupper() and name not in globals():
+        for public in package.__all__:
+            getattr(package, public)
     if name not in globals():
         raise AttributeError(f"no pickle of waloddi names {name!r}")
     return globals()[name]

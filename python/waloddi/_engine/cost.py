@@ -77,11 +77,9 @@ def cost(measure: Measure, rows: float, *, censored: bool = False) -> float:
     if isinstance(measure, Q | Values):
         return 0.1 + 0.008 * rows
     one_fit = 0.1 + rows * (0.1 if censored else 0.012)
-    return one_fit * (25 if measure.model.has_free_threshold else _slower(measure.model.form))
-
-
-def _slower(form: str) -> int:
-    return _SLOWER.get(form.partition("@")[0], 1)
+    return one_fit * (
+        25 if measure.model.has_free_threshold else _SLOWER.get(measure.model.form, 1)
+    )
 
 
 def replicate_cost(source: Source, measure: Measure) -> float:
@@ -133,7 +131,7 @@ def _batch_rows(source: Source, measure: Measure) -> tuple[float, int] | None:
 def _interval_rows(measure: Measure, rows: int) -> tuple[float, int] | None:
     if isinstance(measure, Curves | Q | Quotients | Values) or rows > _MOST_INTERVALS:
         return None
-    is_line = not measure.model.has_free_threshold and _slower(measure.model.form) == 1
+    is_line = not measure.model.has_free_threshold and measure.model.form not in _SLOWER
     return (rows, 0) if is_line else None
 
 
@@ -151,8 +149,8 @@ def _cost_in_a_batch(source: Source, measure: Measure, failures: float, exits: i
     if measure.model.has_free_threshold:
         each += 0.3 if exits else 0.15
     elif exits or measure.model.form == "sinh-normal":
-        each *= _slower(measure.model.form)
-    elif _slower(measure.model.form) > 1:
+        each *= _SLOWER.get(measure.model.form, 1)
+    elif measure.model.form in _SLOWER:
         each *= 3
     single = source.size <= _MOST_ITEMS_IN_SINGLE and isinstance(
         measure, Edf | SuspendedEdf | Estimates

@@ -194,9 +194,10 @@ def batch_test(
     together = _test_by_shape if shaped else _test_together
     for places, matrix in work.matrices():
         with suppress(InputError):
-            together(work, places, matrix, procedure_for(matrix), simulation)
+            procedure = procedure_for(matrix)
+            together(work, places, matrix, procedure, simulation)
             left = ~work.done[places]
-            _test_rounded(work, places[left], matrix[left], procedure_for(matrix), simulation)
+            _test_rounded(work, places[left], matrix[left], procedure, simulation)
     for places, matrix, steps in work.rounded_samples():
         with suppress(InputError):
             _test_rounded(work, places, matrix, procedure_for(matrix), simulation, steps)

@@ -115,9 +115,9 @@ def homogeneity_test(
     if location is None:
         # The null hardly changes with the location, so one will do to compare them.
         is_large = sample.n > LARGE_SAMPLE and not sample.n_runouts
-        nulls, _ = (tabulated_quotients(procedure, simulation) if is_large else None) or _nulls(
-            fits[len(fits) // 2], procedure, quotients[:0], simulation.branch(1)
-        )
+        tabulated = tabulated_quotients(procedure, simulation) if is_large else None
+        middle = fits[len(fits) // 2]
+        nulls, _ = tabulated or _nulls(middle, procedure, quotients[:0], simulation.branch(1))
         chosen = int(least_pvalue(nulls, sign, quotients).argmax())
     fitted, row = fits[chosen], quotients[chosen]
     nulls, joint = _nulls(fitted, procedure, row[None], simulation)

@@ -175,14 +175,13 @@ class Batches:
         centre, unit = axis.centre_of(fitted), axis.scatter_of(fitted)
         lower, upper = ((axis.to_axis(fitted, end[held]) - centre) / unit for end in sample.limits)
         spans, counts = lower < upper, self._counts
+        sizes = np.bincount(self.numbers, counts)
         positions, means, deviation = upper.copy(), np.zeros(self.count), 1.0
         for _ in range(rounds + 1):
             points = _spread(lower[spans], upper[spans], means[self.numbers[spans]], deviation)
             positions[spans] = points.mean(axis=1)
             hidden = float(counts[spans] @ points.var(axis=1))
-            means = np.bincount(self.numbers, counts * positions) / np.bincount(
-                self.numbers, counts
-            )
+            means = np.bincount(self.numbers, counts * positions) / sizes
             within = counts @ (positions - means[self.numbers]) ** 2 + hidden
             deviation = max(math.sqrt(within / max(sample.n - self.count, 1)), _LEAST_WITHIN)
         return centre + unit * positions, unit * math.sqrt(hidden / sample.n)
