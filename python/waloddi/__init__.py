@@ -22,12 +22,13 @@ if TYPE_CHECKING:
     from ._analysis.basis.value import basis_value
     from ._analysis.candidate import Candidate
     from ._analysis.groups import GroupAnalysis, analyze_groups
+    from ._bulk.batch import Batch, batch_fit, batch_test
+    from ._bulk.critical_values import CriticalValues, critical_values
+    from ._bulk.power import power, sample_size
     from ._data.loads import occurrences, prepare_loads
-    from ._data.reading import read_sample
     from ._engine.random_sample import random_sample
     from ._fitting.likelihood_surface import likelihood_grid, likelihood_scan
-    from ._testing.batch import Batch, batch_fit, batch_test
-    from ._testing.critical_values import CriticalValues, critical_values
+    from ._reading import read_sample
     from ._testing.edf import edf_statistics, edf_test
     from ._testing.homogeneity import homogeneity_test
     from ._testing.k_sample import k_sample_test
@@ -36,7 +37,6 @@ if TYPE_CHECKING:
     from ._testing.maxnor.search import max_runs, maxnor_test
     from ._testing.outliers import outlier_test
     from ._testing.pooled.test import PooledTest, pooled_test
-    from ._testing.power import power, sample_size
     from ._testing.q import q_coefficients, q_decision_power, q_shape, q_test
     from ._testing.shift_scan import shift_scan
     from ._testing.vote import moment_vote
@@ -101,11 +101,11 @@ _LATER = {
     "._analysis.candidate": "Candidate",
     "._analysis.groups": "GroupAnalysis analyze_groups",
     "._data.loads": "occurrences prepare_loads",
-    "._data.reading": "read_sample",
+    "._reading": "read_sample",
     "._engine.random_sample": "random_sample",
     "._fitting.likelihood_surface": "likelihood_grid likelihood_scan",
-    "._testing.batch": "Batch batch_fit batch_test",
-    "._testing.critical_values": "CriticalValues critical_values",
+    "._bulk.batch": "Batch batch_fit batch_test",
+    "._bulk.critical_values": "CriticalValues critical_values",
     "._testing.edf": "edf_statistics edf_test",
     "._testing.homogeneity": "homogeneity_test",
     "._testing.k_sample": "k_sample_test",
@@ -114,7 +114,7 @@ _LATER = {
     "._testing.maxnor.search": "max_runs maxnor_test",
     "._testing.outliers": "outlier_test",
     "._testing.pooled.test": "PooledTest pooled_test",
-    "._testing.power": "power sample_size",
+    "._bulk.power": "power sample_size",
     "._testing.q": "q_coefficients q_decision_power q_shape q_test",
     "._testing.shift_scan": "shift_scan",
     "._testing.vote": "moment_vote",

@@ -8,8 +8,8 @@ from typing import Any
 
 from .._base.errors import DataWarning, InputError
 from .._base.output import refuse_overwrite
-from .._data.reading import read_sample
 from .._data.sample import Sample, path_of
+from .._reading import read_sample
 
 
 def resolution(text: str) -> float | str | None:

@@ -1,1 +1,1 @@
-"""A checked `Sample`, how it was recorded, and the readers that make one from a file."""
+"""A checked `Sample`, and how it was recorded."""

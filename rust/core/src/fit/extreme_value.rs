@@ -8,8 +8,8 @@ use std::f64::consts::PI;
 
 use fearless_simd::f64x2;
 
-use crate::paper::Line;
-use crate::simd::*;
+use crate::fit::paper::Line;
+use crate::numerics::simd::*;
 use crate::{Error, Observations, Result, Rows};
 
 /// The error left after a step is about its fourth power.

@@ -1,7 +1,7 @@
 //! Whether a plotted sample can determine a line at all.
 
 use crate::Observations;
-use crate::paper::Known;
+use crate::fit::paper::Known;
 
 /// Whether the likelihood has a finite maximum in the parameters that are not `known`.
 pub(super) fn has_maximum(sample: &Observations, known: Known) -> bool {

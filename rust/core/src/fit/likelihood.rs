@@ -4,9 +4,9 @@
 //! its only maximum is found from any start.
 
 use super::identifiable::has_maximum;
-use crate::form::{Density, Tails};
-use crate::paper::{Known, Line};
-use crate::simd::*;
+use crate::families::form::{Density, Tails};
+use crate::fit::paper::{Known, Line};
+use crate::numerics::simd::*;
 use crate::{Error, Form, Intervals, Observations, Result};
 
 const FAR_OUT: f64 = 1e9;

@@ -3,6 +3,9 @@
 mod extreme_value;
 mod identifiable;
 mod likelihood;
+pub(crate) mod likelihood_grid;
+pub(crate) mod paper;
+pub(crate) mod ranks;
 mod regression;
 mod shaped;
 mod threshold;
@@ -13,9 +16,9 @@ use likelihood::{Likelihood, Terms, rough_line};
 pub(crate) use shaped::{DIFFERENCE, WIDEST_WITH_RUNOUTS, step_by_differences};
 pub(crate) use threshold::{NEAREST, REMOTE, spacings};
 
-use crate::form::Shortcut;
-use crate::paper::{Known, Line, Paper};
-use crate::ranks::Points;
+use crate::families::form::Shortcut;
+use crate::fit::paper::{Known, Line, Paper};
+use crate::fit::ranks::Points;
 use crate::{Error, Form, Method, Model, Observations, Result, Runtime};
 
 /// How the estimates were reached.

@@ -1,8 +1,8 @@
 //! The closed-form estimators: least squares on ranks, and moments.
 
-use crate::paper::{Known, Line, Paper};
-use crate::ranks::Points;
-use crate::simd::*;
+use crate::fit::paper::{Known, Line, Paper};
+use crate::fit::ranks::Points;
+use crate::numerics::simd::*;
 use crate::{Form, Rows};
 
 /// Regresses the plotted data on the reduced variates, as Liao and Shimokawa do.

@@ -4,8 +4,8 @@
 //! form's derivatives in the spread are not known, so those come from differences.
 
 use super::{Likelihood, Terms};
-use crate::paper::{Known, Line};
-use crate::shaped::Shaped;
+use crate::families::shaped::Shaped;
+use crate::fit::paper::{Known, Line};
 use crate::{Error, Form, Observations, Result};
 
 pub(crate) const DIFFERENCE: f64 = 1e-4;

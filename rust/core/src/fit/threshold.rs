@@ -4,10 +4,11 @@
 //! slope, over the logarithm of the threshold's distance below that failure.
 
 use super::{Fit, Fitter, Route, rough_line};
-use crate::form::Shortcut;
-use crate::paper::{Line, Paper};
-use crate::simd::*;
-use crate::{Error, Method, Model, Observations, Result, Rows, Runtime, solve};
+use crate::families::form::Shortcut;
+use crate::fit::paper::{Line, Paper};
+use crate::numerics::simd::*;
+use crate::numerics::solve;
+use crate::{Error, Method, Model, Observations, Result, Rows, Runtime};
 
 /// The farthest threshold, in sample ranges. There the family cannot be told from its limit.
 pub(crate) const REMOTE: f64 = 1e4;

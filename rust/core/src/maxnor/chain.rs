@@ -1,7 +1,7 @@
 //! The points that can still change the count inside a cell.
 
 use super::region::{Cell, Slab};
-use crate::simd::LANES;
+use crate::numerics::simd::LANES;
 
 /// Points in order of rank. The columns run on past `len`, so whole vectors can be loaded.
 #[derive(Default)]

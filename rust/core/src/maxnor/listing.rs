@@ -7,8 +7,9 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::Curves;
-use crate::ranks::Points;
-use crate::{Error, Observations, Params, Result, Runtime, solve};
+use crate::fit::ranks::Points;
+use crate::numerics::solve;
+use crate::{Error, Observations, Params, Result, Runtime};
 
 /// A curve that touches some points.
 #[derive(Clone, Debug)]

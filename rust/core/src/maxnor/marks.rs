@@ -6,7 +6,7 @@
 
 use super::chain::{Chain, View, padded};
 use super::region::Cell;
-use crate::simd::*;
+use crate::numerics::simd::*;
 
 const WORD: usize = 64;
 const EVERY_SECOND: u64 = 0xaaaa_aaaa_aaaa_aaaa;

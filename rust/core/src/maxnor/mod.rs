@@ -19,9 +19,9 @@ pub use listing::{Listed, Plot};
 use region::{Bend, Cell, Slab};
 use search::{Search, Spare};
 
-use crate::paper::{Line, Paper};
-use crate::ranks::Points;
-use crate::simd::exp_in_place;
+use crate::fit::paper::{Line, Paper};
+use crate::fit::ranks::Points;
+use crate::numerics::simd::exp_in_place;
 use crate::{Error, Model, Observations, Params, Positions, Result, Runtime};
 
 /// The curves to search, and the points to hold them against.

@@ -1,7 +1,7 @@
 //! Boxes of curves: a range of heights, of slopes and of thresholds.
 
 use super::ROUNDING;
-use crate::paper::{Line, Paper};
+use crate::fit::paper::{Line, Paper};
 use crate::{Error, Params, Result};
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,9 +3,9 @@
 use std::f64::consts::FRAC_PI_2;
 use std::sync::LazyLock;
 
-use crate::form::Tails;
-use crate::paper::Line;
-use crate::simd::*;
+use crate::families::form::Tails;
+use crate::fit::paper::Line;
+use crate::numerics::simd::*;
 use crate::{Form, Observations};
 
 #[derive(Default)]

@@ -1,7 +1,7 @@
 //! The quotients of Weibull's test of homogeneity.
 
 use crate::fit::extreme_value_line;
-use crate::paper::Paper;
+use crate::fit::paper::Paper;
 use crate::{Error, Observations, Result};
 
 /// Fills `quotients` with m̂(k) / m̂(k - 1), from all the failures downwards, where m̂(k) is the

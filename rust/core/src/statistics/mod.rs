@@ -4,7 +4,6 @@ mod chi_square;
 mod edf;
 mod homogeneity;
 mod ordered;
-mod pooled;
 mod q;
 mod scores;
 
@@ -12,6 +11,5 @@ pub(crate) use chi_square::chi_square;
 pub(crate) use edf::{EdfScratch, INTERVAL_GRID, from_order_terms};
 pub(crate) use homogeneity::shape_quotients;
 pub(crate) use ordered::{count_in_classes, shapiro_wilk, tiku_singh};
-pub use pooled::Pooled;
 pub(crate) use q::q_statistic;
 pub(crate) use scores::{Scale, Scores};

@@ -1,6 +1,6 @@
 //! Statistics of the ordered failures: Tiku and Singh's, of their gaps, and Shapiro and Wilk's.
 
-use crate::simd::*;
+use crate::numerics::simd::*;
 use crate::{Error, Result, Rows};
 
 /// 2·Σ(m - i)·g(i) / ((m - 1)·Σg(i)) over the m gaps between `scores`, where g is a gap times its

@@ -1,7 +1,7 @@
 //! Weibull's Q: the sample deviation over the best linear unbiased estimate of a normal σ.
 
-use crate::paper::Paper;
-use crate::simd::dot;
+use crate::fit::paper::Paper;
+use crate::numerics::simd::dot;
 use crate::{Error, Observations, Result, Rows};
 
 pub(crate) fn q_statistic(

@@ -1,7 +1,7 @@
 //! A sample's ordered failures, restated by its fit.
 
-use crate::form::Tails;
-use crate::paper::Line;
+use crate::families::form::Tails;
+use crate::fit::paper::Line;
 use crate::{Error, Form, Model, Result, Rows};
 
 /// Hazards are held within these, so that a far point has a large normal score and not infinity.

@@ -1,0 +1,1 @@
+"""Critical values, power, and many samples at once."""

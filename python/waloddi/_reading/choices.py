@@ -1,0 +1,103 @@
+"""What the caller chose, and how a column or a sheet is found by name or by number."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._base.errors import InputError
+from . import marks, words
+
+Choice: TypeAlias = str | int
+Choices: TypeAlias = Choice | Sequence[Choice]
+Mark: TypeAlias = str | float
+Marks: TypeAlias = Mark | Sequence[Mark]
+
+
+class Wanted(NamedTuple):
+    """The arguments of `read_sample` that bear on a table."""
+
+    column: Choice | None
+    censored: Choice | None
+    failed: Choice | None
+    status: Choice | None
+    counts: Choice | None
+    lower: Choice | None
+    upper: Choice | None
+    runout_values: Choice | None
+    runout_counts: Choice | None
+    group: list[Choice]
+    batch: list[Choice]
+    ignore: list[Choice]
+    runout_marks: frozenset[str]
+    failure_marks: frozenset[str]
+    runout_at: float | None
+    decimal: str | None
+    resolution: float | Literal["auto"] | None
+    rounding: str | None
+    significant_figures: int | Literal["auto"] | None
+
+    @property
+    def marks(self) -> frozenset[str]:
+        return self.runout_marks | self.failure_marks
+
+
+def several(choices: Choices | None) -> list[Choice]:
+    if choices is None:
+        return []
+    return (
+        [choices] if isinstance(choices, str) or not isinstance(choices, Iterable) else [*choices]
+    )
+
+
+def mark_words(name: str, given: Marks | None) -> frozenset[str]:
+    """One mark or several, spelled as cells are when they are looked up."""
+    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else [*given]
+    if given is None:
+        return frozenset()
+    if not all(isinstance(item, str | int | float | np.number | np.bool_) for item in items):
+        raise InputError(f"{name} must be a word, a number or a list of them, not {given!r:.40}")
+    return frozenset(marks.flag_word(str(item).strip()) for item in items)
+
+
+def place_of(choice: Choice, names: Sequence[str], kind: str) -> int:
+    """The place of a column or sheet that is given by name, or by number from 1."""
+    if isinstance(choice, str):
+        for normalise in (str, str.casefold, words.bare_name):
+            wanted = normalise(choice.strip())
+            places = [k for k, name in enumerate(names) if wanted and normalise(name) == wanted]
+            if len(places) == 1:
+                return places[0]
+            if places:
+                numbers = " and ".join(str(place + 1) for place in places)
+                raise InputError(f"{kind}s {numbers} are all called {choice!r}; choose by number")
+    if re.fullmatch(r"[0-9]{1,9}", str(choice).strip()) and 1 <= int(choice) <= len(names):
+        return int(choice) - 1
+    raise InputError(
+        f"there is no {kind} {choice!r}; the {kind}s are {menu(names, range(len(names)))}"
+    )
+
+
+def split_at_commas(choice: Choice, names: Sequence[str]) -> list[Choice]:
+    """A choice such as "1,2" as several, keeping together any name that has a comma itself."""
+    if not isinstance(choice, str):
+        return [choice]
+    parts, choices = choice.split(","), list[Choice]()
+    while parts:
+        runs = (",".join(parts[:end]) for end in range(len(parts), 1, -1))
+        choices.append(next((run for run in runs if _is_a_name(run, names)), parts[0]))
+        parts = parts[str(choices[-1]).count(",") + 1 :]
+    return choices
+
+
+def _is_a_name(text: str, names: Sequence[str]) -> bool:
+    text = text.strip().casefold()
+    # A bare name drops all after a bracket, which here would be the other columns.
+    bare = None if re.search(r"[(\[]", text) else words.bare_name(text)
+    return any(text == name.casefold() or bare == words.bare_name(name) != "" for name in names)
+
+
+def menu(names: Sequence[str], places: Sequence[int]) -> str:
+    shown = [f"{k + 1} ({names[k]!r})" if names[k] else str(k + 1) for k in places[:20]]
+    return ", ".join(shown) + (", ..." if len(places) > 20 else "")

@@ -1,0 +1,6 @@
+//! The standard distributions, each defined once, and the families made of them.
+
+pub(crate) mod form;
+pub(crate) mod model;
+pub(crate) mod positions;
+pub(crate) mod shaped;

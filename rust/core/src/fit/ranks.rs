@@ -1,0 +1,71 @@
+//! The points that a sample puts on probability paper.
+
+use crate::{Error, Form, Observations, Positions, Result};
+
+/// The plotted points of a sample: its failures, or the upper limits of its occupied classes.
+///
+/// The variates are kept for as long as the ranks repeat, as they do from replicate to replicate;
+/// so one `Points` serves one form and one rule of positions.
+#[derive(Default)]
+pub(crate) struct Points {
+    pub values: Vec<f64>,
+    pub ranks: Vec<f64>,
+    pub hazards: Vec<f64>,
+    pub variates: Vec<f64>,
+    size: f64,
+    new_ranks: Vec<f64>,
+}
+
+impl Points {
+    /// Ranks `sample`, keeping only the `chosen` ranks if there are any.
+    pub fn update(
+        &mut self,
+        sample: &Observations,
+        chosen: &[usize],
+        form: Form,
+        positions: Positions,
+    ) -> Result<()> {
+        if !sample.failures.counts.is_empty() {
+            return Err(Error::Invalid("ranks need one row per failure"));
+        }
+        let size = sample.size();
+        self.values.clone_from(&sample.failures.values);
+        if sample.is_complete() && size == self.size && self.ranks.len() == self.values.len() {
+            return Ok(());
+        }
+        self.rank(sample, size);
+        if !chosen.is_empty() {
+            if chosen.iter().any(|&rank| rank == 0 || rank > self.values.len()) {
+                return Err(Error::Invalid("a chosen rank lies outside the sample"));
+            }
+            self.values = chosen.iter().map(|&rank| self.values[rank - 1]).collect();
+            self.new_ranks = chosen.iter().map(|&rank| self.new_ranks[rank - 1]).collect();
+        }
+        if size != self.size || self.new_ranks != self.ranks {
+            self.size = size;
+            std::mem::swap(&mut self.ranks, &mut self.new_ranks);
+            self.hazards.clear();
+            self.hazards.extend(self.ranks.iter().map(|&rank| positions.hazard(rank, size)));
+            self.variates.clone_from(&self.hazards);
+            form.quantiles_of_hazards(&mut self.variates);
+        }
+        Ok(())
+    }
+
+    fn rank(&mut self, sample: &Observations, size: f64) {
+        self.new_ranks.clear();
+        let mut rank = 0.0;
+        // Johnson's adjustment, which steps by exactly 1 until the first suspension.
+        sample.for_each_failure(|_, _, at_risk| {
+            rank += (size + 1.0 - rank) / (at_risk + 1.0);
+            self.new_ranks.push(rank);
+        });
+        for (limit, count) in sample.classes.iter() {
+            if count > 0.0 && limit.is_finite() {
+                rank += count;
+                self.values.push(limit);
+                self.new_ranks.push(rank);
+            }
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! The Monte Carlo engine, one replicate at a time and side by side in lanes.
+
+pub(crate) mod engine;
+mod lanes;
+pub(crate) mod measure;
+pub(crate) mod pooled;
