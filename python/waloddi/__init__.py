@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from . import _pickles
-from ._base.errors import DataWarning, InputError, NotApplicableError
+from ._base.errors import DataWarning, InputError, NotApplicableError, OptionWarning
 from ._core import version as __version__
 from ._data.sample import Sample
 from ._engine.pvalue import TestResult
@@ -52,6 +52,7 @@ __all__ = [
     "GroupAnalysis",
     "InputError",
     "NotApplicableError",
+    "OptionWarning",
     "PooledTest",
     "Sample",
     "Statistic",

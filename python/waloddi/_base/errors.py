@@ -11,3 +11,7 @@ class NotApplicableError(InputError):
 
 class DataWarning(UserWarning):
     """The data were taken in, but something in them needs a look."""
+
+
+class OptionWarning(UserWarning):
+    """An option has no effect in this call. The result is right without it."""

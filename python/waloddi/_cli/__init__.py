@@ -3,11 +3,12 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
-from typing import TextIO
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
-from .._base.errors import InputError
+from .._base.errors import InputError, OptionWarning
 from .._base.output import is_closed_pipe
 from .._base.wording import encodable, without_controls
 from .arguments import parser
@@ -18,8 +19,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        arguments = parser().parse_args(argv)
-        text, exit_status = arguments.run(arguments)
+        with _option_warnings_as_lines():
+            arguments = parser().parse_args(argv)
+            text, exit_status = arguments.run(arguments)
         _show(text.rstrip("\n"))
     except InputError as error:
         with suppress(OSError):
@@ -31,6 +33,25 @@ def main(argv: Sequence[str] | None = None) -> int:
         _abandon(sys.stdout)
         return 0
     return int(exit_status)
+
+
+@contextmanager
+def _option_warnings_as_lines() -> Iterator[None]:
+    """Puts each on standard error, once, under the name of its flag."""
+    usual, said = warnings.showwarning, set[str]()
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if category is not OptionWarning:
+            usual(message, category, *rest, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            option, _, why = without_controls(str(message)).partition(" ")
+            with suppress(OSError):
+                _write(f"waloddi: warning: --{option.replace('_', '-')} {why}", sys.stderr)
+
+    with warnings.catch_warnings(action="always", category=OptionWarning):
+        warnings.showwarning = show
+        yield
 
 
 def _show(text: str) -> None:
