@@ -170,6 +170,7 @@ def test_critical_values_and_power(run, tmp_path):
         table["values"]
         == waloddi.critical_values(["ks"], "weibull", [10, 20, 30], alpha=[0.05]).values.tolist()
     )
+    del table["provenance"]
     assert waloddi.CriticalValues.load(tmp_path / "t.csv").to_dict() == table
     test = ("power", "--alternative", "lognormal", "--cv", 0.3, "--n-resamples", "1e4")
     needed = record(run, *test, "--target", 0.5)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 from .._base import checks, door
 from .._base.errors import InputError, NotApplicableError
 from .._base.output import PathLike
-from .._base.result import Result
+from .._base.result import Result, instructions_in_use
 from .._data.sample import Data, Sample, as_sample
 from .._data.subsamples import with_batches
 from .._engine.simulation import Options, Simulation
@@ -76,6 +76,7 @@ class Analysis(Result):
     a_basis: BasisValue | None = None
     statistic: str = "ad"
     further: dict[str, Candidate] | None = None
+    instruction_set: str | None = instructions_in_use()
 
     def summary(self) -> dict[str, Any]:
         """The outcome in one row. `b10` to `b1_lower` suppose that the best family is true."""

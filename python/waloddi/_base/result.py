@@ -3,15 +3,21 @@
 import dataclasses
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from . import core
 
 FORMAT_VERSION = 1
 
 
 class Result:
     """The base of the result dataclasses. Fields that start with `_` stay out of the JSON."""
+
+    if not TYPE_CHECKING:
+        # What a result shows that was saved before it had this field.
+        instruction_set = None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON, with None for any number that is not finite."""
@@ -22,6 +28,11 @@ class Result:
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """IPython and notebooks show what `print` does, and not every field."""
         printer.text(str(self))
+
+
+def instructions_in_use() -> Any:
+    """The field `instruction_set` of a simulated result, whose last digits depend on it."""
+    return dataclasses.field(default_factory=core.instruction_set, kw_only=True, compare=False)
 
 
 def stamped(fields: Mapping[str, Any]) -> dict[str, Any]:

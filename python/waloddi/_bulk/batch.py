@@ -17,7 +17,7 @@ from .._base import limits
 from .._base.core_inputs import Floats, Params
 from .._base.errors import InputError
 from .._base.measures import Estimates
-from .._base.result import Result, plain
+from .._base.result import Result, instructions_in_use, plain
 from .._base.wording import count_of, table_text
 from .._data.sample import Sample
 from .._engine.evaluation import measure_matrix
@@ -58,6 +58,7 @@ class Batch(Result):
     method: str
     test: str | None
     columns: dict[str, Any]
+    instruction_set: str | None = instructions_in_use()
 
     def __getitem__(self, name: str) -> Any:
         return self.columns[name]

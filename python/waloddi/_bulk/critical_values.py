@@ -15,7 +15,7 @@ from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import InputError
 from .._base.output import PathLike, csv_text, json_text, write_atomically
-from .._base.result import FORMAT_VERSION, Result, plain
+from .._base.result import FORMAT_VERSION, Result, instructions_in_use, plain
 from .._base.wording import table_text
 from .._engine.null_distribution import NullDistribution
 from .._engine.simulation import Options, Simulation
@@ -47,6 +47,7 @@ class CriticalValues(Result):
     n_resamples: Any
     seed: Any
     generator: Any
+    instruction_set: str | None = instructions_in_use()
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One row per statistic, size and level, for a DataFrame."""
@@ -74,9 +75,8 @@ class CriticalValues(Result):
     def _csv(self) -> str:
         shapes = [np.shape(axis) for axis in (self.statistic, self.n, self.alpha)]
         extra = {"depth": self.depth, "params": json.dumps(self.params), "axes": json.dumps(shapes)}
-        return csv_text(
-            [row | extra | {"format_version": FORMAT_VERSION} for row in self.to_rows()]
-        )
+        made = {"format_version": FORMAT_VERSION, "instruction_set": self.instruction_set}
+        return csv_text([row | extra | made for row in self.to_rows()])
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -87,7 +87,8 @@ class CriticalValues(Result):
             version = record.pop("format_version")
             if version == FORMAT_VERSION:
                 numbers = {k: np.array(record[k], dtype=float)[()] for k in ("values", "stderr")}
-                return cls(**record | numbers)
+                record.pop("provenance", None)
+                return cls(**{"instruction_set": None} | record | numbers)
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
         except (ValueError, LookupError, TypeError, AttributeError, csv.Error) as error:
@@ -144,6 +145,7 @@ def _record_from_csv(text: str) -> dict[str, Any]:
         "stderr": column("stderr", float, 0, 1, 2),
         **{name: column(name, str, 0, 1) for name in ("source", "generator")},
         **{name: column(name, int, 0, 1) for name in ("n_resamples", "seed")},
+        "instruction_set": first.get("instruction_set") or None,
     }
 
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base import checks, door, limits
 from .._base.core_inputs import Floats, Params
 from .._base.errors import InputError, NotApplicableError
-from .._base.result import Result
+from .._base.result import Result, instructions_in_use
 from .._base.wording import params_text, table_text
 from .._engine.pvalue import binomial_error
 from .._engine.simulation import Job, Options, Simulation, measured
@@ -54,6 +54,7 @@ class Power(Result):
     n_resamples: Any
     seed: int
     generator: str
+    instruction_set: str | None = instructions_in_use()
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the power against the sample size, or against the level if there is one size."""

@@ -253,5 +253,5 @@ def parser() -> argparse.ArgumentParser:
         )
         add_options(command)
         _add_common(command)
-        command.set_defaults(run=run)
+        command.set_defaults(run=run, parser=command, sha256=None)
     return top

@@ -14,14 +14,14 @@ from .._analysis.basis_warnings import unused_batch_warnings
 from .._analysis.parts import parts_of
 from .._base import checks
 from .._base.errors import InputError, NotApplicableError
-from .._base.output import json_text, write_atomically
+from .._base.output import write_atomically
 from .._base.result import plain, stamped
 from .._base.wording import figure
 from .._engine.simulation import Simulation
 from .._testing.maxnor.problem import Plotting
 from .._views.text import heading, wrapped
 from .file_options import read_file
-from .printout import Printout, about_sample, shown, simulation_options
+from .printout import Printout, about_sample, as_json, save_page, shown, simulation_options
 
 
 def _plotter(path: str | None) -> Callable[[Callable[..., Any]], None]:
@@ -52,8 +52,7 @@ def analyze(arguments: Namespace) -> Printout:
         result = waloddi.analyze_groups(sample, pool=arguments.pool, **keywords)
         if arguments.csv:
             result.to_csv(arguments.csv)
-    if arguments.html:
-        result.to_html(arguments.html)
+    save_page(arguments, result)
     return (
         Printout(result.details())
         if arguments.details and not arguments.json
@@ -72,7 +71,7 @@ def basis(arguments: Namespace) -> Printout:
         record = value.to_dict() | plain({"sample": sample})
         warnings = dict.fromkeys([*sample.warnings, *value.warnings])
         text = "\n".join([heading(sample, warnings), wrapped([str(replace(value, warnings=()))])])
-        return Printout(json_text(record) if arguments.json else text)
+        return Printout(as_json(arguments, record) if arguments.json else text)
     _, samples, errors, _ = parts_of(sample, None, None)
     if arguments.pool is None:
         values = {name: value_of(part, *asked) for name, part in samples.items()}
@@ -156,7 +155,9 @@ def critical_values(arguments: Namespace) -> Printout:
         depth=arguments.depth,
         **simulation_options(arguments),
     )
-    if arguments.output:
+    if arguments.output and Path(arguments.output).suffix.lower() == ".json":
+        write_atomically(arguments.output, as_json(arguments, table.to_dict()))
+    elif arguments.output:
         table.save(arguments.output)
     return shown(arguments, table)
 

@@ -87,4 +87,5 @@ def read_file(arguments: Namespace, *outputs: str | None) -> Sample:
         sample = read_sample(arguments.file, group=group, batch=batch, **options)
     for output in named:
         refuse_overwrite(output, path_of(sample))
+    arguments.sha256 = sample.sha256
     return sample

@@ -1,14 +1,21 @@
 """What a command gives back, and what the commands share."""
 
+import math
 from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from .._base import door
 from .._base.output import json_text
+from .._base.provenance import Provenance
 from .._base.result import Result, plain
 from .._data.sample import Sample
 from .._engine.simulation import Options
 from .._views.text import heading
+
+# The parser's own entries, and the options that change no number.
+_NO_BEARING = {"run", "parser", "sha256", "seed", "file", "workers", "progress"}
+_NO_BEARING |= {"json", "details", "html", "csv", "plot", "output", "fail_on_reject"}
 
 
 class Printout(NamedTuple):
@@ -26,8 +33,34 @@ def simulation_options(arguments: Namespace) -> Options:
     )
 
 
+def provenance(arguments: Namespace) -> Provenance:
+    """The options are those in force, less any that have no value and no default."""
+    options = {
+        name: str(value) if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in vars(arguments).items()
+        if name not in _NO_BEARING
+        and (value not in (None, []) or value != arguments.parser.get_default(name))
+    }
+    return Provenance(
+        sha256=arguments.sha256,
+        command=arguments.parser.prog,
+        options=plain(options),
+        seed=arguments.seed,
+    )
+
+
+def as_json(arguments: Namespace, record: dict[str, Any]) -> str:
+    return json_text(record | {"provenance": provenance(arguments).to_dict()})
+
+
+def save_page(arguments: Namespace, result: Result) -> None:
+    """Writes the result's page, if `--html` asks for it."""
+    if arguments.html:
+        door.page(result, path=arguments.html, provenance=provenance(arguments))
+
+
 def shown(arguments: Namespace, result: Result) -> Printout:
-    return Printout(json_text(result.to_dict()) if arguments.json else str(result))
+    return Printout(as_json(arguments, result.to_dict()) if arguments.json else str(result))
 
 
 def about_sample(
@@ -35,5 +68,6 @@ def about_sample(
 ) -> Printout:
     """A result's `record` or its `lines`, with what was read and the file's warnings."""
     if arguments.json:
-        return Printout(json_text(record | plain({"sample": record.get("sample", sample)})))
+        record = record | plain({"sample": record.get("sample", sample)})
+        return Printout(as_json(arguments, record))
     return Printout("\n".join([heading(sample, sample.warnings), *lines]))

@@ -42,6 +42,8 @@ class Sample:
     #: For a sample from `read_sample`: what was read, and what needs a look.
     source: str | None = None
     warnings: tuple[str, ...] = ()
+    #: The SHA-256 of that file's bytes.
+    sha256: str | None = None
     #: Each row's group and batch, if those were asked for; else the columns that look like batches.
     groups: tuple[str, ...] | None = None
     batches: tuple[str, ...] | None = None

@@ -9,6 +9,7 @@ from typing import Literal
 from .._base import checks, limits
 from .._base.errors import DataWarning, InputError
 from .._base.output import PathLike
+from .._base.provenance import Digest
 from .._base.wording import without_controls
 from .._data.sample import Sample, set_path
 from .choices import Choice, Choices, Marks, Wanted, mark_words, several
@@ -97,6 +98,7 @@ def read_sample(
     _check(wanted)
     try:
         content = _content(path)
+        digest = Digest(content)
         if is_workbook(content):
             table = table_of(workbook_rows(content, sheet), header_line)
         elif sheet is not None:
@@ -108,6 +110,7 @@ def read_sample(
         sample = sample_of(table, wanted, Path(name).name)
     except InputError as error:
         raise InputError(f"{name}: {without_controls(str(error))}") from None
+    sample.sha256 = str(digest)
     set_path(sample, "/dev/stdin" if str(path) == "-" else str(Path(path).absolute()))
     for sentence in sample.warnings:
         warnings.warn(f"{name}: {sentence}", DataWarning, stacklevel=2)

@@ -11,7 +11,7 @@ import numpy as np
 from .._base import checks, limits
 from .._base.errors import InputError, NotApplicableError
 from .._base.measures import Edf, IntervalEdf, SuspendedEdf
-from .._base.result import Result
+from .._base.result import Result, instructions_in_use
 from .._data.arrays import rows_of, warn_if_frame
 from .._data.sample import LEAST_SIZE, Data, Sample, distinct_limits
 from .._engine.evaluation import measure_matrix, measure_sample
@@ -68,6 +68,7 @@ class EdfTest(TestResult):
 
     test: str
     fit: Fit
+    instruction_set: str | None = instructions_in_use()
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the empirical against the fitted distribution."""

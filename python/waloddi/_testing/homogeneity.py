@@ -9,6 +9,7 @@ from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import NotApplicableError
 from .._base.measures import Quotients
+from .._base.result import instructions_in_use
 from .._base.wording import count_of, figure, listed
 from .._data.grid import steps_at
 from .._data.sample import Data, Sample, as_sample, distinct_failures, one_row_each
@@ -55,6 +56,7 @@ class HomogeneityTest(TestResult):
     alternative: str
     location: float
     supported_locations: tuple[float, float] | None
+    instruction_set: str | None = instructions_in_use()
 
     def __str__(self) -> str:
         lines = [f"Location: {figure(self.location)}"]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import InputError, NotApplicableError
+from .._base.result import instructions_in_use
 from .._data.sample import Data, Sample, observations_of
 from .._engine.exponentials import FromExponentials
 from .._engine.pvalue import TestResult, count_pvalues
@@ -29,6 +30,7 @@ class KSampleTest(TestResult):
     adk: float
     standardised: float
     sizes: tuple[int, ...]
+    instruction_set: str | None = instructions_in_use()
 
     def __str__(self) -> str:
         return self._text(

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from .._base import checks
 from .._base.core_inputs import Floats, Params
 from .._base.errors import NotApplicableError
+from .._base.result import instructions_in_use
 from .._base.wording import figure, listed
 from .._data.sample import Data, Sample, as_sample, observations_of, one_row_each
 from .._engine.exponentials import FromExponentials
@@ -54,6 +55,7 @@ class OutlierTest(TestResult):
     suspects: tuple[float, ...]
     places: tuple[int, ...]
     n_weak: int
+    instruction_set: str | None = instructions_in_use()
 
     def __str__(self) -> str:
         named = [f"Suspect: {listed([figure(x) for x in self.suspects])}"] if self.suspects else []

@@ -9,7 +9,7 @@ import numpy as np
 from .._base import checks, limits
 from .._base.core_inputs import Floats, Params
 from .._base.errors import InputError
-from .._base.result import Result
+from .._base.result import Result, instructions_in_use
 from .._data.grid import steps_at
 from .._data.sample import Data, Sample, as_sample, one_row_each, require_complete
 from .._engine.evaluation import measure_sample
@@ -43,6 +43,7 @@ class QTest(TestResult):
     family: str
     shape: float | None
     alternative: str
+    instruction_set: str | None = instructions_in_use()
 
     def __str__(self) -> str:
         shape = f" of shape {self.shape:g}" if self.shape else ""
@@ -58,6 +59,7 @@ class DecisionPower(Result):
     cut: float
     n_resamples: int
     seed: int
+    instruction_set: str | None = instructions_in_use()
 
     def __str__(self) -> str:
         return f"decision power {self.percent:.1f}% ± {self.stderr:.1f}, at Q = {self.cut:.4f}"
@@ -80,6 +82,7 @@ class QShape(Result):
     statistic: float
     n_resamples: int
     seed: int
+    instruction_set: str | None = instructions_in_use()
 
     def __str__(self) -> str:
         accepted = "{:.3g} to {:.3g}".format(*self.interval) if self.interval else "none"

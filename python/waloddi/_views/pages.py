@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from .._analysis.analysis import Analysis
 from .._analysis.groups import GroupAnalysis
 from .._analysis.ranking import CLEAR_LEAD
-from .._base import core
 from .._base.errors import NotApplicableError
 from .._base.output import PathLike, write_atomically
+from .._base.provenance import Provenance
 from .._data.sample import path_of
 from .._engine.pvalue import pvalue_phrase
 from .._testing.vote import TEMPLATES, MomentVote
@@ -45,7 +45,7 @@ def _fill(template: str, **content: Any) -> str:
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
     )
-    environment.globals.update(cells=cells, version=core.version, clear_lead=CLEAR_LEAD)
+    environment.globals.update(cells=cells, clear_lead=CLEAR_LEAD)
     return environment.get_template(template).render(**content)
 
 
@@ -72,7 +72,7 @@ def _answer(analysis: Analysis) -> Picture:
     return _picture(caption, partial(analysis.plot, kind="paper"), _WIDE)
 
 
-def analysis_page(analysis: Analysis) -> str:
+def analysis_page(analysis: Analysis, provenance: Provenance) -> str:
     which = "accepted" if analysis.best else "rejected"
     overview = [
         _picture(f"The empirical distribution and the {which} fits.", analysis.plot),
@@ -91,26 +91,50 @@ def analysis_page(analysis: Analysis) -> str:
         sample=analysis.sample,
         answer=_answer(analysis),
         galleries=galleries,
+        provenance=provenance,
     )
 
 
-def groups_page(result: GroupAnalysis) -> str:
+def groups_page(result: GroupAnalysis, provenance: Provenance) -> str:
     caption = "The groups as levels that share a shape."
     levels = (
         [_picture(caption, partial(result.plot, kind="levels"), _WIDE)] if result.pooled else []
     )
     answers = {name: _answer(analysis) for name, analysis in result.groups.items()}
     pictures = {"levels": levels, "templates": _templates(result.vote), "answers": answers}
-    return _fill("groups.html", result=result, sample=result.sample, **pictures)
+    return _fill(
+        "groups.html", result=result, sample=result.sample, provenance=provenance, **pictures
+    )
+
+
+def _provenance(result: Analysis | GroupAnalysis) -> Provenance:
+    """What a result made in Python knows of itself. Its heading says how the file was read."""
+    first = result if isinstance(result, Analysis) else next(iter(result.groups.values()), None)
+    sha256 = result.sample.sha256 if result.sample else None
+    if first is None:
+        return Provenance(sha256=sha256, options={}, seed=None)
+    return Provenance(
+        sha256=sha256,
+        options={"alpha": first.alpha, "statistic": first.statistic},
+        seed=first.seed,
+        instruction_set=first.instruction_set,
+    )
 
 
 def render(
-    result: Analysis | GroupAnalysis, path: PathLike | None = None, fragment: bool = False
+    result: Analysis | GroupAnalysis,
+    path: PathLike | None = None,
+    fragment: bool = False,
+    provenance: Provenance | None = None,
 ) -> str:
     """The whole page, or for a notebook the `fragment` that answers the question."""
     if fragment:
         return _fill("notebook.html", result=result, single=isinstance(result, Analysis))
-    page = analysis_page(result) if isinstance(result, Analysis) else groups_page(result)
+    provenance = provenance or _provenance(result)
+    if isinstance(result, Analysis):
+        page = analysis_page(result, provenance)
+    else:
+        page = groups_page(result, provenance)
     if path is not None:
         write_atomically(path, page, path_of(result.sample))
     return page

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..._base.result import Result
+from ..._base.result import Result, instructions_in_use
 from ..._base.wording import figure
 from ..._testing.k_sample import KSampleTest
 from ..._testing.outliers import OutlierTest
@@ -37,6 +37,7 @@ class BasisValue(Result):
     may_be_mixed: bool = False
     outliers: OutlierTest | None = None
     batch_test: KSampleTest | None = None
+    instruction_set: str | None = instructions_in_use()
 
     @property
     def name(self) -> str:

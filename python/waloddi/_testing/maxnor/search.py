@@ -11,7 +11,7 @@ import numpy as np
 from ..._base import door
 from ..._base.core_inputs import Floats, Params, StopAtCount
 from ..._base.errors import NotApplicableError
-from ..._base.result import Result
+from ..._base.result import Result, instructions_in_use
 from ..._base.wording import params_text
 from ..._data.sample import Data
 from ..._engine.cost import cost
@@ -101,6 +101,7 @@ class MaxnorTest(TestResult):
     binomial_pvalue: float
     params: dict[str, float]
     search: MaxRuns
+    instruction_set: str | None = instructions_in_use()
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the deviations from the MAXNOR curve."""

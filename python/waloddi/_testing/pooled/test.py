@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..._base import checks, door
 from ..._base.core_inputs import Floats
 from ..._base.errors import NotApplicableError
+from ..._base.result import instructions_in_use
 from ..._base.wording import count_of, figure, listed, table_text
 from ..._data.sample import Sample, distinct_failures
 from ..._engine.pvalue import Calibration, TestResult
@@ -67,6 +68,7 @@ class PooledTest(TestResult):
     b10: Any
     b10_lower_bound: Any
     _joint: JointFit = field(repr=False, compare=False)
+    instruction_set: str | None = instructions_in_use()
 
     @property
     def levels(self) -> dict[Any, Fit]:
