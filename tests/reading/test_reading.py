@@ -3,6 +3,7 @@ import pytest
 
 from waloddi import InputError, read_sample
 from waloddi._base import limits
+from waloddi._reading import read_staircase, read_with_stress
 
 VALUES = [17.5, 1250.0, 33.25, 120000.0]
 FLAGS = [False, False, False, True]
@@ -175,3 +176,26 @@ def test_missing_and_oversized_files(read, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 100)
     with pytest.raises(InputError, match="larger than the limit"):
         read("1.5\n" * 100)
+
+
+def test_each_row_keeps_its_line(read):
+    assert read("life\n5\n\n7\n# lunch\n9\n").lines.tolist() == [2, 4, 6]
+    assert read("upper,count\n4,5\n2,4\n6,1\n").lines.tolist() == [3, 2, 4]
+
+
+def test_a_stress_beside_the_lives(tmp_path):
+    path = tmp_path / "curve.csv"
+    path.write_text("Stress (MPa);cycles\n300,5;41000\n280;\n250;97000\n200;>1e7\n")
+    sample, stress, heading = read_with_stress(path)
+    assert (stress.tolist(), heading, sample.n_runouts) == ([300.5, 250, 200], "Stress (MPa)", 1)
+    path.write_text("a,b\n300,41000\n250,97000\n200,530000\n")
+    with pytest.raises(InputError, match="--stress"):
+        read_with_stress(path)
+    assert read_with_stress(path, "a").sample.values.tolist() == [41000, 97000, 530000]
+
+
+def test_a_staircase_keeps_its_order(tmp_path):
+    path = tmp_path / "stairs.csv"
+    path.write_text("load,cycles,failed\n36,81234,1\n35,2000000,0\n36,2000000,0\n37,40321,1\n")
+    sample = read_staircase(path)
+    assert (sample.values.tolist(), sample.censored.tolist()) == ([36, 35, 36, 37], [0, 1, 1, 0])

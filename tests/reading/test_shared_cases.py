@@ -5,7 +5,7 @@ import pytest
 
 from waloddi import DataWarning, InputError, fit, read_sample
 
-from ...helpers import BEARINGS, SHARED
+from ..helpers import BEARINGS, SHARED
 
 pytestmark = pytest.mark.shared
 CASES = SHARED / "cases"

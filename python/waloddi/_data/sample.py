@@ -50,6 +50,8 @@ class Sample:
     unused_batch_columns: tuple[str, ...] = ()
     #: The empty cells or masked entries that were left out.
     n_missing: int = 0
+    #: Each row's line in its file.
+    lines: NDArray[np.intp] | None = None
     _path: str | None = None
 
     def __init__(

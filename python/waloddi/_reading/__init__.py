@@ -1,23 +1,29 @@
 """`read_sample`: bytes, then rows of cells, then a table with a header, then a `Sample`."""
 
-import math
 import sys
 import warnings
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
-from .._base import checks, limits
+from .._base import limits
+from .._base.core_inputs import Floats
 from .._base.errors import DataWarning, InputError
 from .._base.output import PathLike
 from .._base.provenance import Digest
 from .._base.wording import without_controls
 from .._data.sample import Sample, set_path
-from .choices import Choice, Choices, Marks, Wanted, mark_words, several
+from .choices import Choice, Choices, Marks, Wanted, wanted_of
 from .npy import array_table, is_array
-from .table import table_of
+from .table import Table, table_of
 from .text import text_rows
-from .values import sample_of
+from .values import Read, sample_of
 from .workbook import is_workbook, workbook_rows
+
+
+class WithStress(NamedTuple):
+    sample: Sample
+    stress: Floats
+    heading: str | None
 
 
 def read_sample(
@@ -71,65 +77,49 @@ def read_sample(
         header_line: The line with the column names, or 0 for none. Lines above it are skipped.
         resolution, rounding, significant_figures: As for `Sample`.
     """
+    options = dict(locals())
+    return _read(options.pop("path"), wanted_of(**options)).sample
+
+
+def read_with_stress(path: PathLike, stress: Choice | None = None, **options: Any) -> WithStress:
+    """A sample, and the stress of each of its rows. The options are those of `read_sample`."""
+    read = _read(path, wanted_of(**options)._replace(needs_stress=True, stress=stress))
+    assert read.stress is not None
+    return WithStress(read.sample, read.stress, read.stress_name)
+
+
+def read_staircase(path: PathLike, level: Choice | None = None, **options: Any) -> Sample:
+    """The levels of a staircase in the order of the file, with the survivors as runouts."""
+    if level is not None and options.get("column") is not None:
+        raise InputError("give the column of levels once")
+    wanted = wanted_of(**options)._replace(is_staircase=True)
+    return _read(path, wanted if level is None else wanted._replace(column=level)).sample
+
+
+def _read(path: PathLike, wanted: Wanted) -> Read:
     name = "standard input" if str(path) == "-" else without_controls(str(path))
-    if header_line is not None:
-        header_line = checks.whole("header_line", header_line, 0, limits.VALUES)
-    wanted = Wanted(
-        column=column,
-        censored=censored,
-        failed=failed,
-        status=status,
-        counts=counts,
-        lower=lower,
-        upper=upper,
-        runout_values=runout_values,
-        runout_counts=runout_counts,
-        group=several(group),
-        batch=several(batch),
-        ignore=several(ignore),
-        runout_marks=mark_words("runout_mark", runout_mark),
-        failure_marks=mark_words("failure_mark", failure_mark),
-        runout_at=runout_at,
-        decimal=decimal,
-        resolution=resolution,
-        rounding=rounding,
-        significant_figures=significant_figures,
-    )
-    _check(wanted)
     try:
         content = _content(path)
         digest = Digest(content)
-        if is_workbook(content):
-            table = table_of(workbook_rows(content, sheet), header_line)
-        elif sheet is not None:
-            raise InputError("it is not a workbook, so it has no sheets")
-        elif is_array(content):
-            table = array_table(content)
-        else:
-            table = table_of(text_rows(content, encoding, delimiter, decimal), header_line)
-        sample = sample_of(table, wanted, Path(name).name)
+        read = sample_of(_table(content, wanted), wanted, Path(name).name)
     except InputError as error:
         raise InputError(f"{name}: {without_controls(str(error))}") from None
-    sample.sha256 = str(digest)
-    set_path(sample, "/dev/stdin" if str(path) == "-" else str(Path(path).absolute()))
-    for sentence in sample.warnings:
-        warnings.warn(f"{name}: {sentence}", DataWarning, stacklevel=2)
-    return sample
+    read.sample.sha256 = str(digest)
+    set_path(read.sample, "/dev/stdin" if str(path) == "-" else str(Path(path).absolute()))
+    for sentence in read.sample.warnings:
+        warnings.warn(f"{name}: {sentence}", DataWarning, stacklevel=3)
+    return read
 
 
-def _check(wanted: Wanted) -> None:
-    if wanted.decimal is not None:
-        checks.choice("decimal mark", wanted.decimal, (".", ","))
-    if wanted.runout_at is not None and not (
-        isinstance(wanted.runout_at, float) and wanted.runout_at == math.inf
-    ):
-        checks.number("runout_at", wanted.runout_at)
-    if both := wanted.runout_marks & wanted.failure_marks:
-        raise InputError(f"{min(both)!r} cannot mark both a runout and a failure")
-    if (wanted.lower is None) != (wanted.upper is None):
-        raise InputError("intervals need both of their limits (--lower and --upper)")
-    if wanted.upper is not None and wanted.column is not None:
-        raise InputError("give the values (--column) or their limits (--lower, --upper), not both")
+def _table(content: bytes, wanted: Wanted) -> Table:
+    if is_workbook(content):
+        return table_of(workbook_rows(content, wanted.sheet), wanted.header_line)
+    if wanted.sheet is not None:
+        raise InputError("it is not a workbook, so it has no sheets")
+    if is_array(content):
+        return array_table(content)
+    rows = text_rows(content, wanted.encoding, wanted.delimiter, wanted.decimal)
+    return table_of(rows, wanted.header_line)
 
 
 def _content(path: PathLike) -> bytes:

@@ -1,11 +1,13 @@
 """What the caller chose, and how a column or a sheet is found by name or by number."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._base import checks, limits
 from .._base.errors import InputError
 from . import marks, words
 
@@ -16,31 +18,63 @@ Marks: TypeAlias = Mark | Sequence[Mark]
 
 
 class Wanted(NamedTuple):
-    """The arguments of `read_sample` that bear on a table."""
+    """The arguments of `read_sample`."""
 
-    column: Choice | None
-    censored: Choice | None
-    failed: Choice | None
-    status: Choice | None
-    counts: Choice | None
-    lower: Choice | None
-    upper: Choice | None
-    runout_values: Choice | None
-    runout_counts: Choice | None
-    group: list[Choice]
-    batch: list[Choice]
-    ignore: list[Choice]
-    runout_marks: frozenset[str]
-    failure_marks: frozenset[str]
-    runout_at: float | None
-    decimal: str | None
-    resolution: float | Literal["auto"] | None
-    rounding: str | None
-    significant_figures: int | Literal["auto"] | None
+    column: Choice | None = None
+    censored: Choice | None = None
+    failed: Choice | None = None
+    status: Choice | None = None
+    counts: Choice | None = None
+    lower: Choice | None = None
+    upper: Choice | None = None
+    runout_values: Choice | None = None
+    runout_counts: Choice | None = None
+    group: Sequence[Choice] = ()
+    batch: Sequence[Choice] = ()
+    ignore: Sequence[Choice] = ()
+    runout_marks: frozenset[str] = frozenset()
+    failure_marks: frozenset[str] = frozenset()
+    runout_at: float | None = None
+    sheet: Choice | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header_line: int | None = None
+    resolution: float | Literal["auto"] | None = "auto"
+    rounding: str | None = None
+    significant_figures: int | Literal["auto"] | None = "auto"
+    stress: Choice | None = None
+    needs_stress: bool = False
+    is_staircase: bool = False
 
     @property
     def marks(self) -> frozenset[str]:
         return self.runout_marks | self.failure_marks
+
+
+def wanted_of(**options: Any) -> Wanted:
+    for name in ("group", "batch", "ignore"):
+        options[name] = several(options.get(name))
+    for name in ("runout_mark", "failure_mark"):
+        options[f"{name}s"] = mark_words(name, options.pop(name, None))
+    if options.get("header_line") is not None:
+        options["header_line"] = checks.whole(
+            "header_line", options["header_line"], 0, limits.VALUES
+        )
+    wanted = Wanted(**options)
+    if wanted.decimal is not None:
+        checks.choice("decimal mark", wanted.decimal, (".", ","))
+    if wanted.runout_at is not None and not (
+        isinstance(wanted.runout_at, float) and wanted.runout_at == math.inf
+    ):
+        checks.number("runout_at", wanted.runout_at)
+    if both := wanted.runout_marks & wanted.failure_marks:
+        raise InputError(f"{min(both)!r} cannot mark both a runout and a failure")
+    if (wanted.lower is None) != (wanted.upper is None):
+        raise InputError("intervals need both of their limits (--lower and --upper)")
+    if wanted.upper is not None and wanted.column is not None:
+        raise InputError("give the values (--column) or their limits (--lower, --upper), not both")
+    return wanted
 
 
 def several(choices: Choices | None) -> list[Choice]:

@@ -1,6 +1,7 @@
 """Decides what each column is for."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .._base.errors import InputError
@@ -19,6 +20,7 @@ class Roles:
     #: Whether the values may be the upper limits of classes that follow one another.
     classes: bool = False
     counts: int | None = None
+    stress: int | None = None
     runout_values: int | None = None
     runout_counts: int | None = None
     #: Columns that give a status, each with what 1 or yes means in it, if that is known.
@@ -48,6 +50,7 @@ class _Chooser:
     def choose(self) -> Roles:
         roles = self.roles
         self.take_chosen()
+        self.take_stress()
         if self.values is not None or len(self.free) > 1:
             if roles.lower is None and not roles.has_lists:
                 self.take_limits()
@@ -70,7 +73,7 @@ class _Chooser:
     def take_choice(self, choice: Choice | None) -> int | None:
         return None if choice is None else self.take(place_of(choice, self.table.names, "column"))
 
-    def take_several(self, choices: list[Choice]) -> list[int]:
+    def take_several(self, choices: Sequence[Choice]) -> list[int]:
         names = self.table.names
         parts = [part for choice in choices for part in split_at_commas(choice, names)]
         return [self.take(place_of(part, names, "column")) for part in parts]
@@ -99,6 +102,24 @@ class _Chooser:
                 roles.flags[place] = yes
         if (place := self.take_choice(wanted.status)) is not None:
             roles.flags[place] = status.meaning_of_yes(self.table, place)
+
+    def take_stress(self) -> None:
+        """The stress beside the lives, or the levels of a staircase."""
+        table, wanted = self.table, self.wanted
+        if not wanted.needs_stress and not (wanted.is_staircase and self.values is None):
+            return
+        named = [k for k in self.named(words.STRESS_NAME) if contents.is_numeric(table.columns[k])]
+        if wanted.is_staircase:
+            self.values = self.take(named[0]) if len(named) == 1 else None
+        elif wanted.stress is not None:
+            self.roles.stress = self.take_choice(wanted.stress)
+        elif len(named) == 1:
+            self.roles.stress = self.take(named[0])
+        else:
+            raise InputError(
+                "choose the column of stresses (--stress) from "
+                f"{menu(table.names, named or self.free)}"
+            )
 
     def count_places(self) -> list[int]:
         """The columns that count items, if the values are limits."""

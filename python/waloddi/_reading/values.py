@@ -1,9 +1,11 @@
 """Makes a `Sample` of a table's items, and says what was read."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
+from .._base.core_inputs import Floats
 from .._base.errors import InputError
 from .._base.wording import without_controls
 from .._data.sample import Sample
@@ -17,7 +19,13 @@ from .summaries import check_last_rows, refuse_named_summaries
 from .table import Table
 
 
-def sample_of(table: Table, wanted: Wanted, file_name: str) -> Sample:
+class Read(NamedTuple):
+    sample: Sample
+    stress: Floats | None
+    stress_name: str | None
+
+
+def sample_of(table: Table, wanted: Wanted, file_name: str) -> Read:
     roles = choose(table, wanted)
     refuse_named_summaries(table, roles)
     items = items_of(table, roles, wanted)
@@ -34,7 +42,13 @@ def sample_of(table: Table, wanted: Wanted, file_name: str) -> Sample:
     sample.source = f"{file_name}, {_description(table, roles, wanted, in_classes)}"
     doubts = [*table.origin.warnings, *Doubts(table, roles, wanted, items)]
     sample.warnings = tuple(dict.fromkeys(map(without_controls, doubts)))
-    return sample
+    order = np.argsort(items.upper, kind="stable") if in_classes else slice(None)
+    sample.lines = table.lines[items.rows[order]]
+    if roles.stress is None:
+        return Read(sample, None, None)
+    stress, sides = reader.numbers(roles.stress)
+    reader.refuse(roles.stress, sides != 0, "is a limit, where a stress is needed")
+    return Read(sample, stress[order], table.names[roles.stress] or None)
 
 
 def _are_classes(table: Table, roles: Roles, wanted: Wanted, items: Items) -> bool:
@@ -127,6 +141,7 @@ def _description(table: Table, roles: Roles, wanted: Wanted, in_classes: bool) -
             ("counts", [roles.counts]),
             ("counts of runouts", [roles.runout_counts]),
             ("batches", roles.batches),
+            ("stress", [roles.stress]),
         )
         for place in places
         if place is not None

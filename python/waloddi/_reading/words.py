@@ -95,6 +95,10 @@ GROUP_NAME = any_of(
     r"(group, batch, lot, class, series, condition, heat, grade, panel)( id| no| number)?"
 )
 LEVEL_NAME = any_of(r"(stress, load, strain, temp(erature)?)( level| amplitude| range)?( \w{1,3})?")
+STRESS_NAME = _with_word(
+    r"stress, load, strain, amplitude, force, torque, pressure, temp(erature)?, voltage, level, "
+    r"s, sa, smax, sigma, σa?, \w*spannung\w*, last, temperatur, contrainte, température, tensión"
+)
 LABEL_NAME = any_of(
     r"(specimen, spec, sample, serial, test, run, item, unit, part, coupon, row, bearing)? ?"
     r"(id, no, nr, num, number, name, label)?, index, idx, unnamed \d+, s n, sn, rank, "
