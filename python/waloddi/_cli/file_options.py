@@ -3,13 +3,16 @@
 import argparse
 import warnings
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .._base.errors import DataWarning, InputError
 from .._base.output import refuse_overwrite
 from .._data.sample import Sample, path_of
-from .._reading import read_sample
+from .._reading import WithStress, read_sample
+
+Read = TypeVar("Read", Sample, WithStress)
 
 
 def resolution(text: str) -> float | str | None:
@@ -76,7 +79,11 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_file(arguments: Namespace, *outputs: str | None) -> Sample:
-    """The sample, once it is sure that none of the `outputs` would replace its file."""
+    return read_file_with(read_sample, arguments, *outputs)
+
+
+def read_file_with(reader: Callable[..., Read], arguments: Namespace, *outputs: str | None) -> Read:
+    """What `reader` reads, once it is sure that none of the `outputs` would replace the file."""
     named = [output for output in outputs if output]
     if len({Path(output).resolve() for output in named}) < len(named):
         raise InputError("two outputs have the same name")
@@ -84,8 +91,9 @@ def read_file(arguments: Namespace, *outputs: str | None) -> Sample:
     group, batch = (getattr(arguments, name, None) for name in ("by", "batch"))
     # The commands print the sample's own warnings.
     with warnings.catch_warnings(action="ignore", category=DataWarning):
-        sample = read_sample(arguments.file, group=group, batch=batch, **options)
+        read = reader(arguments.file, group=group, batch=batch, **options)
+    sample = read if isinstance(read, Sample) else read.sample
     for output in named:
         refuse_overwrite(output, path_of(sample))
     arguments.sha256 = sample.sha256
-    return sample
+    return read
