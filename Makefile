@@ -69,7 +69,7 @@ wheels: $(VENV)/wheels ## Linux wheels for x86-64 and aarch64, and the sdist, in
 	for wheel in dist/*.whl; do $(PY) -m auditwheel show "$$wheel" || exit 1; done
 
 # Each of ROUTES is wheel, sdist, git or a file in dist/. An sdist and git compile the core again.
-check-install: $(VENV)/base
+check-install: $(VENV)/built
 	$(TOOLS) bash .ci/check-install $(ROUTES)
 
 bench: $(VENV)/built $(VENV)/dev $(VENV)/bench ## Print the table of ratios; ARGS=--write-docs saves it

@@ -1,18 +1,13 @@
-import doctest
 import re
-import shlex
-import shutil
 
 import pytest
 
 import waloddi
+from docs.generator import reference
+from docs.generator.examples import EXAMPLE, PAGES, ExampleError, run_examples
 from studies import validate
-from waloddi._cli import main
 
-from .helpers import EXAMPLES, ROOT
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+from .helpers import ROOT
 
 
 def text_of(page):
@@ -20,36 +15,51 @@ def text_of(page):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if re.search("```(pycon|console)", text_of(p))], ids=lambda p: p.name
+    "page", [page for page in PAGES if EXAMPLE.search(text_of(page))], ids=lambda page: page.name
 )
-def test_examples_give_what_they_show(page, tmp_path, monkeypatch, capsys):
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    for command, shown in re.findall(
-        r"```console\n\$ waloddi (.*?)\n(.*?)```", text_of(page), re.DOTALL
-    ):
-        assert main(shlex.split(command)) == 0
-        printed = capsys.readouterr().out
-        assert doctest.OutputChecker().check_output(shown, printed, FLAGS), printed
-    assert not doctest.testfile(str(page), False, encoding="utf-8", optionflags=FLAGS).failed
+def test_examples_give_what_they_show(page):
+    run_examples(text_of(page), page.name)
 
 
-def test_every_public_name_and_option_is_documented(capsys):
+@pytest.mark.parametrize(
+    "example",
+    [
+        "pycon\n>>> 1 + 1\n3",
+        "console\n$ waloddi critical-values --n 10\nnothing",
+        "console\n$ waloddi fit absent.csv",
+        "console\n$ another program",
+    ],
+)
+def test_a_wrong_example_is_caught(example):
+    with pytest.raises(ExampleError, match=r"page\.md"):
+        run_examples(f"```{example}\n```\n", "page.md")
+
+
+def test_every_public_name_and_option_is_documented():
     api, cli = (text_of(ROOT / "docs" / name) for name in ("api.md", "cli.md"))
     assert [name for name in waloddi.__all__ if not re.search(rf"`{name}\b", api)] == []
-    for command in ("analyze", "basis", "test", "fit", "maxnor", "critical-values", "power"):
-        with pytest.raises(SystemExit):
-            main([command, "--help"])
-        options = set(re.findall(r"--[a-z][-a-z]+", capsys.readouterr().out)) - {"--help"}
-        assert [option for option in options if f"`{option}" not in cli] == []
+    assert {"analyze", "critical-values"} <= set(reference.commands())
+    for command in reference.commands():
+        options = set(re.findall(r"(?m)(?:^  |, )(--[a-z][-a-z]+)", reference.help_text(command)))
+        assert [option for option in options - {"--help"} if f"`{option}" not in cli] == []
 
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text_of(path).lower(), anchor
+            assert not anchor or anchor in anchors(path), (page.name, target, anchor)
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", text_of(page).lower())
+    return [re.sub(r"[^-\w ]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme, *pages = PAGES
+    assert [page.name for page in pages if f"(docs/{page.name})" not in text_of(readme)] == []
 
 
 def test_a_measured_section_is_replaced_and_nothing_else(tmp_path, monkeypatch):
