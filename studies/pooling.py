@@ -110,7 +110,7 @@ def _pooled_power(statistic: str, family: str, truth: str, levels: int, size: in
     """Complete levels have one null whatever their parameters, so one simulation serves all."""
     kind, simulation = family_named(family), Simulation.of({"rng": SEED})
     joint = JointFit.of(kind, [waloddi.Sample(np.arange(1.0, size + 1))] * levels)
-    measure = pooled_measure(joint, statistic, simulation)
+    measure = pooled_measure(joint, kind, joint.null_sources(), statistic, simulation)
     other = [member_with_cv(family_named(truth), 0.3).source(size)] * levels
     null, rows = (
         simulation.branch(k).kept(LevelsTask.of(sources, measure), 10_000)[:, :-1]

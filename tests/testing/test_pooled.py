@@ -73,7 +73,7 @@ def test_the_joint_fit_is_the_maximum_of_separate_fits_with_one_shape(family):
 def test_the_statistics_are_those_of_the_adjusted_probabilities(family):
     seen = []
     pooled_test(STOPPED, family, lambda u: seen.append(u) or u[:, 0], **QUICK)
-    (u,), replicates = seen[0], np.concatenate(seen[1:])
+    (u,), replicates = seen[-1], np.concatenate(seen[:-1])
     assert u.size == 14
     assert stats.kstest(replicates.ravel(), "uniform").statistic < 0.04
     wanted = {

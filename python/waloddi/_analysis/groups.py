@@ -14,7 +14,10 @@ from .._data.sample import Data, Sample, path_of
 from .._engine.simulation import Options
 from .._families.catalogue import DEFAULT_FAMILIES, FAMILIES
 from .._testing.own_statistic import StatisticLike
-from .._testing.pooled.test import PooledTest, pooled_test
+from .._testing.pooled.levels import levels_of
+from .._testing.pooled.standard import Shelf
+from .._testing.pooled.test import POOLED_STATISTICS, PooledTest, pooled_result
+from .._testing.procedure import checked_statistic
 from .._testing.vote import MomentVote, moment_vote, require_voter
 from .analysis import (
     BASIS_COLUMNS,
@@ -146,13 +149,17 @@ def analyze_groups(
     )
 
 
-def _pooled_tests(levels: Any, request: Request) -> tuple[dict[str, PooledTest], dict[str, str]]:
+def _pooled_tests(parts: Any, request: Request) -> tuple[dict[str, PooledTest], dict[str, str]]:
     families, _, statistic, simulation = request
-    tests, reasons = {}, {}
-    for name in families or DEFAULT_FAMILIES:
-        if len(FAMILIES[name].parameters) == 2:
-            try:
-                tests[name] = pooled_test(levels, name, statistic, **simulation.as_options())
-            except InputError as error:
-                reasons[name] = str(error)
+    kinds = [FAMILIES[n] for n in families or DEFAULT_FAMILIES if len(FAMILIES[n].parameters) == 2]
+    try:
+        chosen, levels = checked_statistic(statistic, POOLED_STATISTICS), levels_of(parts, None)
+    except InputError as error:
+        return {}, {kind.name: str(error) for kind in kinds}
+    tests, reasons, shelf = {}, {}, Shelf()
+    for kind in kinds:
+        try:
+            tests[kind.name] = pooled_result(*levels, kind, chosen, simulation, shelf)
+        except InputError as error:
+            reasons[kind.name] = str(error)
     return tests, reasons

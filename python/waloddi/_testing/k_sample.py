@@ -81,20 +81,23 @@ def _items(name: str, data: Data) -> tuple[Floats, Floats]:
 
 
 def permutation_test(samples: Sequence[Floats], simulation: Simulation) -> KSampleTest:
+    given = tuple(sample.size for sample in samples)
+    # In an order of their own, so that a seed gives one p-value however the items were listed.
+    samples = sorted(map(np.sort, samples), key=lambda sample: (sample.size, sample.tobytes()))
     sizes = np.array([sample.size for sample in samples])
     _, levels, ties = np.unique(np.concatenate(samples), return_inverse=True, return_counts=True)
     if ties.size < 2:
         raise NotApplicableError("the k-sample test needs two distinct values")
     if sizes.max() < 2 or sizes.sum() < 4:
         raise NotApplicableError("the k-sample test needs four values, two of them in one sample")
-    statistic = _Statistic(levels, ties.astype(float), sizes)
+    statistic = _Statistic(np.sort(levels), ties.astype(float), sizes)
     observed = float(statistic.of_levels(levels[None])[0])
     task = FromExponentials(levels.size, 1, statistic.shuffled_by)
     return KSampleTest(
         statistic=observed,
         adk=observed / (sizes.size - 1),
         standardised=(observed - (sizes.size - 1)) / _null_deviation(sizes),
-        sizes=tuple(sizes.tolist()),
+        sizes=given,
         **count_pvalues(task, [observed], [(0, 1)], simulation)[0],
     )
 

@@ -68,7 +68,8 @@ def outlier_test(
     """Tests whether the least failures, or the largest, lie too far out for the family.
 
     Several weak items hide each other by widening the scatter, so each is also judged with those
-    below it set aside. One p-value allows for all these looks.
+    below it set aside. One p-value allows for all these looks. Without `rng`, `generator` and
+    `n_resamples`, samples of one size and family share a simulation that has a fixed seed.
 
     Args:
         depth: How many of the least failures to look at. The default is 1 below 10 failures, 6
@@ -82,7 +83,8 @@ def outlier_test(
     if depth is not None:
         depth = checks.whole("depth", depth, 1, min(_END, max(1, sample.n_failures - 2)))
     _require_order(sample, family_named(family))
-    return outliers_of(sample, fit(sample, family), simulation, depth=depth)
+    is_seeded = options.get("rng") is not None or "generator" in options
+    return outliers_of(sample, fit(sample, family), simulation, depth=depth, afresh=is_seeded)
 
 
 def _require_order(sample: Sample, family: Family) -> None:
@@ -108,6 +110,7 @@ def outliers_of(
     depth: int | None = None,
     replicates: int = _REPLICATES,
     level: float = _SUSPECT_LEVEL,
+    afresh: bool = False,
 ) -> OutlierTest:
     """The test for a fit's family. Suspects are named if the p-value is at most `level`."""
     population = distribution_of(fitted)
@@ -117,7 +120,8 @@ def outliers_of(
     depth = depth or max(1, int(min(size / 5, 0.8 * size**0.5, _DEEPEST)))
     gone = np.append(0, runouts.weights().cumsum())[np.searchsorted(runouts.values, values)]
     design = _Design(depth, has_top=bool(gone[-1] == sample.n_runouts))
-    if not gone[-1] and not simulation.n_resamples:
+    is_shared = not (gone[-1] or simulation.n_resamples or afresh)
+    if is_shared:
         simulation = STANDARD_SIMULATION
         null = _default_null(_paper_of(population), design, sample.n, size, replicates)
     else:
@@ -129,6 +133,9 @@ def outliers_of(
     )
     pvalue, weak, large = null.judge(untied, level)
     places = _places(sample, weak, large)
+    calibration = simulated(pvalue, null.joint.size, simulation)
+    if is_shared:
+        calibration["source"] = "shared simulation"
     return OutlierTest(
         statistic=float(max(plain[0], plain[-1])),
         family=fitted.family,
@@ -136,7 +143,7 @@ def outliers_of(
         suspects=tuple(sample.values[places].tolist()),
         places=tuple(places.tolist()),
         n_weak=places.size - large,
-        **simulated(pvalue, null.joint.size, simulation),
+        **calibration,
     )
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -19,8 +19,14 @@ from ..._engine.replicas import source_like
 from ..._engine.simulation import Blocks, Simulation
 from ..._families.catalogue import Family
 from ..._families.distribution import Distribution, hazards_of, variates
-from ..._fitting.bounds import Bootstrap
+from ..._fitting.bounds import Bootstrap, Bounds, LineBounds
 from ..._fitting.fit import Fit
+from ..._fitting.pivots import Refits
+from .standard import Shelf, Standard
+
+# Rounding is left out of a simulation if neither the fullest cell's probability nor the sum of the
+# failures' squared ones passes this. It then adds less than 0.002 to A².
+_FINE_CELLS = 0.005
 
 
 class LevelsTask(NamedTuple):
@@ -85,7 +91,37 @@ class JointFit:
 
     @classmethod
     def of(cls, family: Family, levels: Sequence[Sample]) -> Self:
-        return cls(family, tuple(levels), *_estimates(family, list(map(one_row_each, levels))))
+        order = _order(levels)
+        found, logliks = _estimates(family, [one_row_each(levels[place]) for place in order])
+        back = np.argsort(order)
+        return cls(family, tuple(levels), tuple(found[place] for place in back), logliks[back])
+
+    def in_order(self) -> Self:
+        """The same with the levels in an order of their own, which decides each one's draws."""
+        order = _order(self.levels)
+        levels, found = (tuple(items[k] for k in order) for items in (self.levels, self.found))
+        return replace(self, levels=levels, found=found, logliks=self.logliks[order])
+
+    @cached_property
+    def cells(self) -> Floats:
+        """The fitted probability of what rounds to each failure's reading."""
+        cells = [np.zeros(1)]
+        for level, found in self._fitted_levels():
+            if level.resolution:
+                lower, upper = (found.cdf(limit[~level.censored]) for limit in level.limits)
+                cells.append(np.repeat(upper - lower, level.counts[~level.censored]))
+        return np.sort(np.concatenate(cells))
+
+    def standard(self, *, symmetric: bool, by_ties: bool = False) -> Standard | None:
+        """What can stand in for the levels that have a failure, if their fit does not matter."""
+        levels = [level for level, _ in self._fitted_levels()]
+        if any(level.censoring not in ("none", "fixed-count") for level in levels):
+            return None
+        cells = self.cells
+        if cells[-1] > (0 if by_ties else _FINE_CELLS) or cells @ cells > _FINE_CELLS:
+            return None
+        design = tuple((level.n, level.n_failures) for level in levels)
+        return Standard.of(self.family, design, symmetric)
 
     def _fitted_levels(self) -> list[tuple[Sample, Distribution]]:
         pairs = zip(self.levels, self.found, strict=True)
@@ -122,13 +158,41 @@ class JointFit:
             _refit=partial(self.bootstrap_of, place) if found else None,
         )
 
-    def bootstrap_of(self, place: int, simulation: Simulation) -> Bootstrap:
-        refits = self.bootstraps(simulation)[place]
+    def bootstrap_of(self, place: int, simulation: Simulation) -> Bounds:
+        refits = self.bootstraps(simulation, Shelf())[place]
         assert refits is not None
         return refits
 
-    def bootstraps(self, simulation: Simulation) -> list[Bootstrap | None]:
-        """Each level's refits; None if its runouts are all too early to say anything."""
+    def bootstraps(self, simulation: Simulation, shelf: Shelf) -> list[Bounds | None]:
+        """Each level's bounds; None if its runouts are all too early to say anything."""
+        ordered = self.in_order()
+        standard = ordered.standard(symmetric=True) if all(self.found) else None
+        bounds = (
+            ordered.standard_bounds(standard, simulation, shelf)
+            if standard
+            else ordered.own_bounds(simulation)
+        )
+        return [bounds[place] for place in np.argsort(_order(self.levels))]
+
+    def standard_bounds(
+        self, standard: Standard, simulation: Simulation, shelf: Shelf
+    ) -> list[Bounds]:
+        """From pivots, which levels of one design have in common."""
+        make = partial(_refitted, standard.family, standard.sources, simulation)
+        refits = shelf.fetch(standard, "bounds", make)
+        member = Distribution(self.family if standard.mirrored else standard.family, Params())
+        flip = np.array([[-1 if standard.mirrored else 1], [1], [1]])
+        pivots = {
+            design: Refits.of(member, flip * refits[standard.design.index(design)])
+            for design in set(standard.design)
+        }
+        return [
+            LineBounds(found, self.family.model(), pivots[level.n, level.n_failures])
+            for level, found in self._fitted_levels()
+        ]
+
+    def own_bounds(self, simulation: Simulation) -> list[Bootstrap | None]:
+        """From refits of programmes that are drawn from this fit."""
         sources = [source_like(*pair, same_failures=False) for pair in self._fitted_levels()]
         plain = self._refits(self.found, sources, simulation)
         doubtful = [self._might_have_had_no_failure(level) for level in self.levels]
@@ -168,12 +232,28 @@ class JointFit:
         self, found: Sequence[Distribution | None], sources: list[Source], simulation: Simulation
     ) -> list[Bootstrap | None]:
         """`sources` has one entry for each level that was `found`."""
-        model = self.family.model()
-        task = LevelsTask.of(sources, PooledEstimates(model))
-        rows = simulation.kept(task, default_replicates(task, simulation))
-        by_level = rows.reshape(len(rows), len(sources), 4)[:, :, 1:].transpose(1, 2, 0)
-        fitted = (params[:, ~np.isnan(params[0])] for params in by_level)
+        model, fitted = self.family.model(), iter(_refitted(self.family, sources, simulation))
         return [Bootstrap(one, model, next(fitted)) if one else None for one in found]
+
+
+def _order(levels: Sequence[Sample]) -> list[int]:
+    """The places of the levels, ranked by nothing but their own readings."""
+
+    def rank(place: int) -> tuple[object, ...]:
+        level = levels[place]
+        failures, runouts = one_row_each(level)[:2]
+        readings = (rows.tolist() for rows in (failures.values, runouts.values, runouts.weights()))
+        return (level.n, level.n_failures, *readings, level.resolution or 0.0)
+
+    return sorted(range(len(levels)), key=rank)
+
+
+def _refitted(family: Family, sources: Sequence[Source], simulation: Simulation) -> list[Floats]:
+    """Each level's origins, scales and spreads in the replicates where it had a failure."""
+    task = LevelsTask.of(sources, PooledEstimates(family.model()))
+    rows = simulation.kept(task, default_replicates(task, simulation))
+    by_level = rows.reshape(len(rows), len(sources), 4)[:, :, 1:].transpose(1, 2, 0)
+    return [params[:, ~np.isnan(params[0])] for params in by_level]
 
 
 def _with_next_failure(level: Observations) -> Observations:

@@ -22,11 +22,12 @@ from ..._engine.simulation import Options, Simulation
 from ..._families.catalogue import EXPONENTIAL, Family, family_named
 from ..._fitting.fit import Fit, require_support
 from ..ordered_measures import ORDERED_STATISTICS
-from ..own_statistic import StatisticLike
+from ..own_statistic import Statistic, StatisticLike
 from ..procedure import checked_statistic, name_of, symbol_of
 from .joint_fit import JointFit
 from .joint_tests import EDF_COLUMNS, joint_tests
 from .levels import levels_of, naming
+from .standard import Shelf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,7 +82,7 @@ class PooledTest(TestResult):
         """Each level's lower bound on the value by which a share `p` fails, from one simulation."""
         shares = checks.probabilities("p", p)
         level = checks.probability("confidence", confidence)
-        bounds = _lower_bounds(self._joint, shares, level, Simulation.of(options))
+        bounds = _lower_bounds(self._joint, shares, level, Simulation.of(options), Shelf())
         return _arranged(bounds, list(self.fits) if isinstance(self.fits, dict) else None)
 
     def to_rows(self) -> list[dict[str, Any]]:
@@ -144,22 +145,33 @@ def pooled_test(
     """
     simulation, kind = Simulation.of(options), family_named(family)
     chosen = checked_statistic(statistic, POOLED_STATISTICS)
-    levels, named = levels_of(samples, by)
+    return pooled_result(*levels_of(samples, by), kind, chosen, simulation, Shelf())
+
+
+def pooled_result(
+    levels: dict[Any, Sample],
+    named: bool,
+    kind: Family,
+    chosen: str | Statistic,
+    simulation: Simulation,
+    shelf: Shelf,
+) -> PooledTest:
+    """Calls that differ only in the family may share a `shelf`, and get the same results sooner."""
     _require_poolable(levels, kind)
     joint = JointFit.of(kind, list(levels.values()))
-    finding, gain, sharing = joint_tests(joint, chosen, simulation)
+    finding, gain, sharing = joint_tests(joint, chosen, simulation, shelf)
     notes = _notes(joint, list(levels), sharing) + finding.notes
     try:
-        bounds = _lower_bounds(joint, np.array(_SHARE), _CONFIDENCE, simulation.branch(2))
+        bounds = _lower_bounds(joint, np.array(_SHARE), _CONFIDENCE, simulation.branch(2), shelf)
     except NotApplicableError as error:
         bounds, notes = [math.nan] * len(levels), (*notes, f"there are no bounds: {error}")
     fits, names = list(map(joint.fit_of, range(len(levels)))), list(levels) if named else None
-    loglik, failures = float(joint.logliks.sum()), sum(s.n_failures for s in joint.levels)
+    loglik, failures = math.fsum(joint.logliks), sum(s.n_failures for s in joint.levels)
     shared = next(p.name for p in kind.parameters if p.field == _shared_field(kind))
     return PooledTest(
         statistic=finding.statistic,
         test=name_of(chosen),
-        family=family,
+        family=kind.name,
         shared={shared: next(fit.params[shared] for fit in fits if fit.params)},
         loglik=loglik,
         bic=(len(levels) + 1) * math.log(failures) - 2 * loglik,
@@ -206,11 +218,11 @@ def _require_poolable(levels: dict[Any, Sample], family: Family) -> None:
 
 
 def _lower_bounds(
-    joint: JointFit, shares: Floats, confidence: float, simulation: Simulation
+    joint: JointFit, shares: Floats, confidence: float, simulation: Simulation, shelf: Shelf
 ) -> list[Any]:
     return [
         (refits.lower_bounds(shares, confidence) if refits else np.full(shares.shape, np.nan))[()]
-        for refits in joint.bootstraps(simulation)
+        for refits in joint.bootstraps(simulation, shelf)
     ]
 
 
