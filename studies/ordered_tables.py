@@ -1,11 +1,11 @@
 """Makes the tables of Tiku-Singh, Shapiro-Wilk and the combined test."""
 
+from waloddi._bulk.nulls import null_distributions
 from waloddi._engine.null_distribution import from_replicates
 from waloddi._engine.simulation import Simulation
 from waloddi._testing.procedure import (
     COMBINED_SIGNS,
     Procedure,
-    null_distributions,
     simulated_quotients,
 )
 

@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 
 from waloddi._base.core_inputs import Params
+from waloddi._bulk.nulls import null_distributions
 from waloddi._families.catalogue import family_named
-from waloddi._testing.procedure import Procedure, null_distributions
+from waloddi._testing.procedure import Procedure
 
 from .table_files import LEVELS, TableFile, simulation_for
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from waloddi._bulk.nulls import null_distributions
 from waloddi._families.catalogue import METHODS
-from waloddi._testing.procedure import Procedure, null_distributions, simulated_quotients
+from waloddi._testing.procedure import Procedure, simulated_quotients
 
 from .table_files import REPLICATES, SIZES, TableFile, simulation_for
 

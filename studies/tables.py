@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 import waloddi
+from waloddi._bulk.nulls import null_distributions
 from waloddi._engine.simulation import Simulation
-from waloddi._testing.procedure import Procedure, null_distributions
+from waloddi._testing.procedure import Procedure
 
 from .common import SEED, table
 

@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from ._bulk.batch import Batch, batch_fit, batch_test
     from ._bulk.critical_values import CriticalValues, critical_values
     from ._bulk.power import power, sample_size
+    from ._bulk.q_distributions import q_decision_power, q_shape
+    from ._bulk.shift_scan import shift_scan
+    from ._bulk.vote import moment_vote
     from ._data.loads import occurrences, prepare_loads
     from ._engine.random_sample import random_sample
     from ._fitting.likelihood_surface import likelihood_grid, likelihood_scan
@@ -37,9 +40,7 @@ if TYPE_CHECKING:
     from ._testing.maxnor.search import max_runs, maxnor_test
     from ._testing.outliers import outlier_test
     from ._testing.pooled.test import PooledTest, pooled_test
-    from ._testing.q import q_coefficients, q_decision_power, q_shape, q_test
-    from ._testing.shift_scan import shift_scan
-    from ._testing.vote import moment_vote
+    from ._testing.q import q_coefficients, q_test
 
 __all__ = [
     "Analysis",
@@ -116,9 +117,10 @@ _LATER = {
     "._testing.outliers": "outlier_test",
     "._testing.pooled.test": "PooledTest pooled_test",
     "._bulk.power": "power sample_size",
-    "._testing.q": "q_coefficients q_decision_power q_shape q_test",
-    "._testing.shift_scan": "shift_scan",
-    "._testing.vote": "moment_vote",
+    "._bulk.q_distributions": "q_decision_power q_shape",
+    "._bulk.shift_scan": "shift_scan",
+    "._bulk.vote": "moment_vote",
+    "._testing.q": "q_coefficients q_test",
 }
 
 

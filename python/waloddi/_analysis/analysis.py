@@ -8,6 +8,7 @@ from .._base import checks, door
 from .._base.errors import InputError, NotApplicableError
 from .._base.output import PathLike
 from .._base.result import Result, instructions_in_use
+from .._bulk.vote import MomentVote, moment_vote
 from .._data.sample import Data, Sample, as_sample
 from .._data.subsamples import with_batches
 from .._engine.simulation import Options, Simulation
@@ -15,7 +16,6 @@ from .._families.catalogue import DEFAULT_FAMILIES, FAMILIES
 from .._testing.homogeneity import HomogeneityTest, homogeneity_test
 from .._testing.own_statistic import Statistic, StatisticLike
 from .._testing.procedure import FIT_STATISTICS, checked_statistic, name_of
-from .._testing.vote import MomentVote, moment_vote
 from .basis.result import BasisValue
 from .basis.value import basis_values
 from .candidate import Candidate, judge, skipping, with_details

@@ -10,6 +10,7 @@ from .._base.errors import InputError, NotApplicableError
 from .._base.output import PathLike, csv_text, write_atomically
 from .._base.progress import progress_bar
 from .._base.result import Result
+from .._bulk.vote import MomentVote, moment_vote, require_voter
 from .._data.sample import Data, Sample, path_of
 from .._engine.simulation import Options
 from .._families.catalogue import DEFAULT_FAMILIES, FAMILIES
@@ -18,7 +19,6 @@ from .._testing.pooled.levels import levels_of
 from .._testing.pooled.standard import Shelf
 from .._testing.pooled.test import POOLED_STATISTICS, PooledTest, pooled_result
 from .._testing.procedure import checked_statistic
-from .._testing.vote import MomentVote, moment_vote, require_voter
 from .analysis import (
     BASIS_COLUMNS,
     BASIS_SHARES,

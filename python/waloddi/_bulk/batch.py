@@ -35,11 +35,11 @@ from .._testing.procedure import (
     FIT_STATISTICS,
     Procedure,
     checked_statistic,
-    judge_of,
     name_of,
 )
 from .._testing.q import q_test
 from .batch_work import Work
+from .nulls import judge_of, warn_of_unused
 from .rounded_rows import steps_of
 from .shared_nulls import LEAST_SHARING, RoundedRows, can_share
 
@@ -179,7 +179,7 @@ def batch_test(
         family_named(family).model(method)
         checked_statistic(statistic, (*FIT_STATISTICS, "maxnor"))
     else:
-        Procedure.of(statistic, family, 5, method, known)
+        warn_of_unused([Procedure.of(statistic, family, 5, method, known)])
 
     def procedure_for(matrix: Floats) -> Procedure:
         # A shape that the null depends on is estimated row by row, so any will do here.

@@ -16,11 +16,13 @@ from .._base.core_inputs import Floats
 from .._base.errors import InputError
 from .._base.output import PathLike, csv_text, json_text, write_atomically
 from .._base.result import FORMAT_VERSION, Result, instructions_in_use, plain
+from .._base.unused import warn_unused
 from .._base.wording import table_text
 from .._engine.null_distribution import NullDistribution
 from .._engine.simulation import Options, Simulation
 from .._testing.own_statistic import StatisticLike
-from .._testing.procedure import Procedure, name_of, null_distributions
+from .._testing.procedure import Procedure, name_of
+from .nulls import null_distributions, warn_of_unused
 
 _CELL_FIELDS = ("values", "stderr", "source", "n_resamples", "seed", "generator")
 
@@ -196,6 +198,9 @@ def critical_values(
             else limits.HOMOGENEITY_DEPTH
         )
         procedures[i, j] = replace(procedure, depth=checks.whole("depth", depth, 1, deepest))
+    warn_of_unused(procedures[:, 0].tolist(), params=params)
+    if depth != 1 and all(procedure.statistic != "homogeneity" for procedure in procedures[:, 0]):
+        warn_unused("depth", "only the homogeneity test has quotients")
     least_tail = float(np.minimum(levels, 1 - levels).min())
     cells = np.empty((*procedures.shape, len(_CELL_FIELDS)), dtype=object)
     # One size at a time, so that only its replicates are ever in memory.

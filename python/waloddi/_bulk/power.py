@@ -21,7 +21,8 @@ from .._families.catalogue import EXPONENTIAL, family_named
 from .._families.distribution import Distribution
 from .._families.moments import member_with_cv
 from .._testing.own_statistic import StatisticLike
-from .._testing.procedure import Judge, Procedure, judge_of, name_of
+from .._testing.procedure import Judge, Procedure, name_of
+from .nulls import judge_of, warn_of_unused
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -113,6 +114,7 @@ def power(
     procedures = [Procedure.of(statistic, family, size, method, null_params) for size in sizes.flat]
     if not procedures:
         raise InputError("n is empty")
+    warn_of_unused(procedures, null_params=null_params)
     label, population, mapping = _alternative(alternative, cv, params)
     found = [
         _one_size(

@@ -3,7 +3,6 @@
 Critical values, power and batches are all built on this.
 """
 
-import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,7 +15,7 @@ from .._base.core_inputs import Floats, Model, Params
 from .._base.errors import InputError, NotApplicableError
 from .._base.measures import Curves, Edf, Measure, Q, Quotients
 from .._data.sample import LEAST_SIZE
-from .._engine.null_distribution import NullDistribution, from_replicates, simulate_nulls
+from .._engine.null_distribution import NullDistribution, from_replicates
 from .._engine.pvalue import Calibration
 from .._engine.replicas import require_drawable
 from .._engine.simulation import Job, Simulation, Task
@@ -25,7 +24,7 @@ from .._families.catalogue import EXPONENTIAL, FAMILIES, Family, family_named
 from .._families.distribution import Distribution
 from .._families.order_statistics import sigma_coefficients
 from .ordered_measures import ORDERED_STATISTICS, ordered_measure
-from .own_statistic import OwnTask, Statistic, StatisticLike, evaluate, require_portable
+from .own_statistic import OwnTask, Statistic, StatisticLike, require_portable
 
 EDF_STATISTICS = ("ks", "cvm", "ad", "chi2")
 # Those that `edf_test` takes, and then all.
@@ -53,8 +52,6 @@ _DEFAULT_SIGNS = {
     "shapiro-wilk": -1,
     "combined": -1,
 }
-_LADDER = (999_999, 99_999, 19_999, 9_999, 1_999, 999)
-_SECONDS = 2.0
 
 
 def chi_square_classes(n: int, freedom: int) -> int:
@@ -161,7 +158,7 @@ class Procedure:
         if statistic in EDF_STATISTICS or is_ordered(statistic):
             require_testable(size, model, family)
         fields = kind.core_fields(params or {}, "params")
-        shaped = kind.null_has_shape or (statistic == "q" and _q_has_shape(kind))
+        shaped = cls(statistic, kind, size).has_shape
         if shaped and "spread" not in fields:
             name = next(p.name for p in kind.parameters if p.field == "spread")
             raise InputError(f"this null distribution depends on the {name}, which must be given")
@@ -172,6 +169,20 @@ class Procedure:
         )
         population = Params(**fields) if shaped else Params()
         return cls(statistic, kind, size, method, population, sign, default_depth(size))
+
+    @property
+    def has_shape(self) -> bool:
+        """Whether the null depends on the population's shape."""
+        return self.family.null_has_shape or (self.statistic == "q" and _q_has_shape(self.family))
+
+    @property
+    def has_estimator(self) -> bool:
+        """Whether the statistic depends on how the parameters are estimated."""
+        if self.statistic == "shapiro-wilk":
+            return self.family.form != "normal" or self.family.has_threshold
+        if self.statistic == "tiku-singh":
+            return self.family.null_has_shape
+        return self.statistic not in ("maxnor", "q", "homogeneity")
 
     @property
     def measure(self) -> Measure:
@@ -252,53 +263,6 @@ def task_of(
     return OwnTask(job, statistic, carried)
 
 
-def null_distributions(
-    procedures: Sequence[Procedure],
-    least_tail: float,
-    simulation: Simulation,
-    greatest_level: float = 1.0,
-) -> list[NullDistribution]:
-    """Each procedure's null, good down to `least_tail`. Those that can share a pass do.
-
-    With a `greatest_level` below 1, it need give only the critical values up to that level.
-    """
-    found = {
-        d: t for d in procedures if (t := d.table(simulation)) and t.floor <= least_tail * 1.000001
-    }
-    missing = [procedure for procedure in dict.fromkeys(procedures) if procedure not in found]
-    passes: dict[object, list[Procedure]] = {}
-    for procedure in missing:
-        shared = procedure.statistic in ("ks", "cvm", "ad")
-        passes.setdefault(replace(procedure, statistic="ad") if shared else procedure, []).append(
-            procedure
-        )
-    for group in passes.values():
-        first = group[0]
-        if first.statistic == "combined":
-            found[first] = _simulated_judge(first, least_tail, simulation).null
-            continue
-        job = task_of(first.statistic, first.null_job, simulation)
-        count = _replicates(job, least_tail, simulation)
-        columns = [procedure.column for procedure in group]
-        tail = greatest_level if first.sign >= 0 else 1.0
-        found |= zip(group, simulate_nulls(job, columns, count, simulation, tail), strict=True)
-    return [found[procedure] for procedure in procedures]
-
-
-def _replicates(job: Task, least_tail: float, simulation: Simulation) -> int:
-    if simulation.n_resamples is None:
-        # Enough to leave at least ten beyond the level.
-        wanted = int(10 ** math.ceil(math.log10(10 / least_tail) - 1e-9)) - 1
-        # A user's function may be far slower than was guessed.
-        ladder = _LADDER[1:] if isinstance(job, OwnTask) else _LADDER
-        count = max(simulation.replicates(job, ladder, _SECONDS), wanted)
-    else:
-        count = simulation.n_resamples
-    if (count + 1) * least_tail < 1 - 1e-9 or count > limits.REPLICATES:
-        raise InputError(f"a level of {least_tail:g} cannot be reached with {count:,} replicates")
-    return count
-
-
 @dataclass(frozen=True)
 class Judge:
     """Turns rows of a measure into statistics, and holds the null of those."""
@@ -320,42 +284,12 @@ class Judge:
         return calibration
 
 
-def judge_of(procedure: Procedure, least_tail: float, simulation: Simulation) -> Judge:
-    if procedure.statistic == "homogeneity":
-        tabulated = tabulated_quotients(procedure, simulation)
-        if tabulated:
-            return joint_judge(*tabulated, procedure.sign)
-        return _simulated_judge(procedure, least_tail, simulation)
-    if procedure.statistic == "combined":
-        judge = tabulated_combination(procedure, simulation)
-        deep_enough = judge is not None and judge.least_statistic <= least_tail
-        return (
-            judge if judge and deep_enough else _simulated_judge(procedure, least_tail, simulation)
-        )
-    null = null_distributions([procedure], least_tail, simulation)[0]
-    if isinstance(procedure.statistic, Statistic):
-        return Judge(partial(evaluate, procedure.statistic), null, procedure.sign)
-    return Judge(partial(_column, procedure.column), null, procedure.sign)
-
-
-def _simulated_judge(procedure: Procedure, least_tail: float, simulation: Simulation) -> Judge:
-    """For a test by the least of several p-values."""
-    job = procedure.null_job
-    signs = COMBINED_SIGNS if procedure.statistic == "combined" else procedure.sign
-    rows = simulation.kept(job, _replicates(job, least_tail, simulation))
-    return joint_judge(*simulated_quotients(rows, rows, signs, simulation), signs)
-
-
 def tabulated_combination(procedure: Procedure, simulation: Simulation) -> Judge | None:
     gaps, ad, joint = (
         replace(procedure, statistic=name).table(simulation)
         for name in ("tiku-singh", "ad", "combined")
     )
     return joint_judge([gaps, ad], joint, COMBINED_SIGNS) if gaps and ad and joint else None
-
-
-def _column(column: int, rows: Floats) -> Floats:
-    return rows[:, column]
 
 
 def least_pvalue(nulls: Sequence[NullDistribution], signs: Signs, rows: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Weibull's Q test, its decision power, and Q as an estimator of the shape."""
+"""Weibull's Q test."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,13 +8,11 @@ import numpy as np
 
 from .._base import checks, limits
 from .._base.core_inputs import Floats, Params
-from .._base.errors import InputError
-from .._base.result import Result, instructions_in_use
+from .._base.result import instructions_in_use
 from .._data.grid import steps_at
 from .._data.sample import Data, Sample, as_sample, one_row_each, require_complete
 from .._engine.evaluation import measure_sample
 from .._engine.limiting import LARGE_SAMPLE
-from .._engine.null_distribution import Replicates, from_replicates
 from .._engine.pvalue import TestResult, both_tails, count_pvalues
 from .._engine.replicas import (
     require_drawable,
@@ -24,14 +22,11 @@ from .._engine.replicas import (
     with_own_moments,
 )
 from .._engine.simulation import Job, Options, Simulation
-from .._families.catalogue import family_named
 from .._families.distribution import Distribution
 from .._families.order_statistics import sigma_coefficients
 from .._fitting.fit import require_support
 from .procedure import TAILS, Procedure
 
-# 1 / shape, as in the report, from nearly the Gumbel limit to a very long tail.
-_SPREADS = np.geomspace(0.02, 4, 36)
 # Of n·Q, whose standard deviation in a large normal sample is about 0.35.
 _HARMLESS_SHIFT = 0.005
 
@@ -48,48 +43,6 @@ class QTest(TestResult):
     def __str__(self) -> str:
         shape = f" of shape {self.shape:g}" if self.shape else ""
         return self._text(f"{self.family}{shape}: Q = {self.statistic:.4f} ({self.alternative})")
-
-
-@dataclass(frozen=True)
-class DecisionPower(Result):
-    """The largest gap between two sampling distributions of Q, in percent, at Q = `cut`."""
-
-    percent: float
-    stderr: float
-    cut: float
-    n_resamples: int
-    seed: int
-    instruction_set: str | None = instructions_in_use()
-
-    def __str__(self) -> str:
-        return f"decision power {self.percent:.1f}% ± {self.stderr:.1f}, at Q = {self.cut:.4f}"
-
-
-@dataclass(frozen=True)
-class QShape(Result):
-    """A Weibull shape estimated from Q.
-
-    Attributes:
-        shape: The shape whose median Q is the sample's; if there is none, the nearest, and
-            `matched` is false.
-        interval: The least and the greatest shape that a two-sided 5% Q test accepts, among the
-            0.25 to 50 tried; None if it accepts none.
-    """
-
-    shape: float
-    matched: bool
-    interval: tuple[float, float] | None
-    statistic: float
-    n_resamples: int
-    seed: int
-    instruction_set: str | None = instructions_in_use()
-
-    def __str__(self) -> str:
-        accepted = "{:.3g} to {:.3g}".format(*self.interval) if self.interval else "none"
-        nearest = "" if self.matched else " (the nearest: no shape has this median)"
-        return (
-            f"Q = {self.statistic:.4f}: shape {self.shape:.3g}{nearest}; accepted shapes {accepted}"
-        )
 
 
 def q_coefficients(n: int) -> Floats:
@@ -128,7 +81,7 @@ def q_test(
     procedure = Procedure.of("q", family, sample.n, params=known)
     if alternative is not None:
         procedure = replace(procedure, sign=TAILS[checks.choice("alternative", alternative, TAILS)])
-    statistic, population = _observed(sample, procedure), _matching_moments(sample, procedure)
+    statistic, population = observed_q(sample, procedure), _matching_moments(sample, procedure)
     rounded = _rounding_shows(sample, population)
     table = None if rounded else procedure.table(simulation)
     if table:
@@ -163,7 +116,7 @@ def _rounding_shows(sample: Sample, population: Distribution) -> bool:
     return bool(sample.n * added_variance / 2 > _HARMLESS_SHIFT)
 
 
-def _observed(sample: Sample, procedure: Procedure) -> float:
+def observed_q(sample: Sample, procedure: Procedure) -> float:
     if procedure.family.name == "lognormal":
         require_support(sample, procedure.family, procedure.family.model())
     return measure_sample(procedure.measure, one_row_each(sample), "Q")[0]
@@ -197,70 +150,3 @@ def q_job(sample: Sample, procedure: Procedure) -> Job:
     if procedure.family.name != "lognormal":
         rounding = with_own_moments(rounding, one_row_each(sample).failures.values)
     return Job(population.source(sample.n, rounding=rounding), procedure.measure)
-
-
-def _simulated(job: Job, count: int, simulation: Simulation) -> Replicates:
-    return from_replicates(simulation.kept(job, count)[:, 0], simulation)
-
-
-def q_decision_power(
-    first: str | float, second: str | float, n: int, **options: Unpack[Options]
-) -> DecisionPower:
-    """How well Q tells two populations apart in samples of `n` (the report's Table 3).
-
-    Each population is a family's name, or the shape of a Weibull.
-    """
-    simulation = Simulation.of(options)
-    procedures = [
-        Procedure.of("q", one, n)
-        if isinstance(one, str)
-        else Procedure.of("q", "weibull", n, params={"shape": one})
-        for one in (first, second)
-    ]
-    if "lognormal" in (first, second):
-        raise InputError("a lognormal's Q is that of its logarithms; compare 'normal' instead")
-    count = simulation.replicates(procedures[0].null_job, (999_999, 99_999, 9_999), 0.5)
-    one, other = (
-        _simulated(d.null_job, count, simulation.branch(k)) for k, d in enumerate(procedures)
-    )
-    cuts = np.concatenate([null.quantile(np.arange(1, 2000) / 2000) for null in (one, other)])
-    shares = np.array([one.lower(cuts), other.lower(cuts)])
-    widest = int(np.abs(shares[0] - shares[1]).argmax())
-    low, high = sorted(shares[:, widest].tolist())
-    error = math.sqrt((low * (1 - low) + high * (1 - high)) / count)
-    return DecisionPower(
-        100 * (high - low), 100 * error, float(cuts[widest]), count, simulation.seed
-    )
-
-
-def q_shape(data: Data, **options: Unpack[Options]) -> QShape:
-    """Estimates a Weibull's shape from Q, whatever its location and scale.
-
-    Q is least near shape 3.5 and rises on both sides, so the sign of the sample's skewness picks
-    the side. Shapes from about 2.5 to 6 can hardly be told apart.
-    """
-    simulation, sample = Simulation.of(options), as_sample(data)
-    require_complete(sample, "Q")
-    require_drawable(sample.n)
-    procedures = [
-        Procedure("q", family_named("weibull"), sample.n, params=Params(spread=s)) for s in _SPREADS
-    ]
-    statistic = _observed(sample, procedures[0])
-    jobs = [q_job(sample, procedure) for procedure in procedures]
-    count = simulation.replicates(jobs[0], (19_999, 1_999, 399), 0.02)
-    nulls = [_simulated(job, count, simulation) for job in jobs]
-    low, medians, high = np.array(
-        [null.quantile(np.array([0.025, 0.5, 0.975])) for null in nulls]
-    ).T
-    values = one_row_each(sample).failures.values
-    relative = (values - values[0]) / (values[-1] - values[0])
-    turn = int(medians.argmin())
-    side = slice(turn, None, 1 if ((relative - relative.mean()) ** 3).sum() > 0 else -1)
-    rising = np.maximum.accumulate(medians[side])
-    shape = math.exp(-np.interp(statistic, rising, np.log(_SPREADS[side])))
-    fine = np.geomspace(_SPREADS[0], _SPREADS[-1], 3000)
-    least, most = (np.interp(np.log(fine), np.log(_SPREADS), edge) for edge in (low, high))
-    accepted = 1 / fine[(least <= statistic) & (statistic <= most)]
-    interval = (float(accepted.min()), float(accepted.max())) if accepted.size else None
-    matched = bool(rising[0] <= statistic <= rising[-1])
-    return QShape(shape, matched, interval, statistic, count, simulation.seed)

@@ -7,9 +7,9 @@ from .._analysis.analysis import Analysis
 from .._analysis.candidate import EVIDENCE, Candidate
 from .._analysis.groups import GroupAnalysis
 from .._base.wording import figure, listed, params_text
+from .._bulk.vote import vote_summary
 from .._engine.pvalue import pvalue_phrase, pvalue_text
 from .._testing.procedure import symbol_of
-from .._testing.vote import vote_summary
 
 Cells = list[list[str]]
 Section = tuple[str, Cells]

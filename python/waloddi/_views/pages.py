@@ -14,9 +14,9 @@ from .._analysis.ranking import CLEAR_LEAD
 from .._base.errors import NotApplicableError
 from .._base.output import PathLike, write_atomically
 from .._base.provenance import Provenance
+from .._bulk.vote import TEMPLATES, MomentVote
 from .._data.sample import path_of
 from .._engine.pvalue import pvalue_phrase
-from .._testing.vote import TEMPLATES, MomentVote
 from . import cells
 from .plots.images import image
 

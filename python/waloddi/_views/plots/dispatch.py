@@ -11,14 +11,14 @@ from ..._base import checks
 from ..._base.core_inputs import Floats
 from ..._base.errors import NotApplicableError
 from ..._bulk.power import Power
+from ..._bulk.shift_scan import ShiftScan
+from ..._bulk.vote import MomentVote
 from ..._data.loads import Loads
 from ..._fitting.bounds import Band
 from ..._fitting.fit import Fit
 from ..._fitting.likelihood_surface import LikelihoodGrid, LikelihoodScan
 from ..._testing.maxnor.search import MaxRuns
 from ..._testing.pooled.test import PooledTest
-from ..._testing.shift_scan import ShiftScan
-from ..._testing.vote import MomentVote
 from ..cells import in_order
 from . import fits, levels, moments, runs, scans
 from .style import on_axes

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from ..._base import checks
 from ..._base.core_inputs import Floats
 from ..._base.errors import InputError
+from ..._bulk.vote import TEMPLATES, MomentVote, template_curve
 from ..._families.moments import MOMENT_FAMILIES
-from ..._testing.vote import TEMPLATES, MomentVote, template_curve
 from .style import INK, STYLES, on_axes
 
 _AXIS_NAMES = ("coefficient of variation", "skewness", "kurtosis")

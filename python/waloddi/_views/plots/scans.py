@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from ..._base.errors import NotApplicableError
 from ..._base.wording import figure
 from ..._bulk.power import Power
+from ..._bulk.shift_scan import ShiftScan
 from ..._data.loads import Loads
 from ..._fitting.likelihood_surface import LikelihoodGrid, LikelihoodScan
 from ..._testing.edf import SYMBOLS
-from ..._testing.shift_scan import ShiftScan
 from .axes import plain_log_ticks
 from .style import INK
 

@@ -15,8 +15,8 @@ from .._base.result import Result
 from .._base.wording import figure, table_text
 from .._data.sample import Data, as_sample, least_failure, require_complete
 from .._fitting.fit import Fit, fit
-from .edf import SYMBOLS, observed_row
-from .procedure import EDF_STATISTICS, chi_square_classes
+from .._testing.edf import SYMBOLS, observed_row
+from .._testing.procedure import EDF_STATISTICS, chi_square_classes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,6 +15,7 @@ from .._base.core_inputs import Floats
 from .._base.errors import InputError, NotApplicableError
 from .._base.measures import Edf
 from .._base.result import Result
+from .._base.unused import warn_unused
 from .._base.wording import listed, table_text
 from .._data.arrays import rows_of
 from .._data.sample import Sample, as_sample, distinct_failures, observations_of, require_complete
@@ -23,7 +24,7 @@ from .._engine.simulation import Seed, seed_from
 from .._families.catalogue import family_named
 from .._families.moments import MOMENT_FAMILIES, moment_functions, sample_moments
 from .._fitting.fit import require_support
-from .procedure import chi_square_classes
+from .._testing.procedure import chi_square_classes
 
 # Each template's axes, as places in (cv, skewness, kurtosis).
 TEMPLATES = {"skewness-cv": (0, 1), "kurtosis-skewness": (1, 2), "kurtosis-cv": (0, 2)}
@@ -60,6 +61,8 @@ class MomentVote(Result):
 
     def _cloud(self, rng: Seed) -> Floats:
         if len(self._samples) > 1:
+            if rng != 0:
+                warn_unused("rng", "only a single sample gets a bootstrap cloud")
             return np.empty((0, 3))
         sample, generator = self._samples[0], np.random.default_rng(seed_from(rng))
         values, counts = distinct_failures(sample)
@@ -104,10 +107,11 @@ def moment_vote(samples: Any, *, families: Sequence[str] | None = None) -> Momen
     >>> moment_vote([1.1, 1.3, 1.6, 1.9, 2.3, 2.8, 3.6, 4.9, 7.5, 19.0]).winner
     'lognormal'
     """
-    names = [
-        checks.choice("family", n, MOMENT_FAMILIES)
-        for n in dict.fromkeys(families or MOMENT_FAMILIES)
-    ]
+    given = [families] if isinstance(families, str) else families
+    if given is not None and not len(given):
+        raise InputError("families is empty")
+    chosen = dict.fromkeys(MOMENT_FAMILIES if given is None else given)
+    names = [checks.choice("family", name, MOMENT_FAMILIES) for name in chosen]
     pool = _pool(samples)
     moments = np.array([sample_moments(*distinct_failures(sample)) for sample in pool])
     notes: dict[str, None] = {}
