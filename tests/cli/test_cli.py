@@ -99,7 +99,9 @@ def test_batches_lower_the_value_and_an_unused_column_is_warned_of(run, lots, co
     assert wet("--pool", "cv")["method"] == "pooled"
     for more in ([], ["--by", "condition"]):
         assert "--batch lot" in " ".join(run(command, lots, *more)[1].split())
-        assert "--batch lot" not in " ".join(run(command, lots, *more, "--batch", "lot")[1].split())
+        assert "give --batch lot" not in " ".join(
+            run(command, lots, *more, "--batch", "lot")[1].split()
+        )
 
 
 def test_no_failures_and_a_known_shape_give_a_bound(run, tmp_path):

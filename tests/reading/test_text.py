@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from waloddi import InputError
 from waloddi._core import Cells
-from waloddi._reading.cells import Column, Spelled
-from waloddi._reading.numbers import parse, read_numbers
+from waloddi._reading.notation.cells import Column, Spelled
+from waloddi._reading.notation.numbers import parse, read_numbers
 
 LIVES = [410, 520, 610, 700]
 

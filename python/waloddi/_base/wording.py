@@ -29,6 +29,9 @@ def count_of(count: int, noun: str) -> str:
 
 
 def listed(words: Sequence[str]) -> str:
+    """A list in a sentence. Words that have a comma of their own are quoted, to tell them apart."""
+    if any(", " in word and word[0] not in "'\"" for word in words) and words[1:]:
+        words = [repr(word) for word in words]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

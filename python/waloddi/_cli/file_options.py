@@ -11,6 +11,7 @@ from .._base.errors import DataWarning, InputError
 from .._base.output import refuse_overwrite
 from .._data.sample import Sample, path_of
 from .._reading import WithStress, read_sample
+from .._reading.notation.dates import ORDERS
 
 Read = TypeVar("Read", Sample, WithStress)
 
@@ -36,15 +37,28 @@ _READING: dict[str, dict[str, Any]] = {
     "column": _column("the values"),
     "censored": _column("1 or yes marks a runout"),
     "failed": _column("1 or yes marks a failure"),
-    "status": _column("words or codes that tell failures from runouts"),
+    "left_censored": _column("1 or yes marks an item below its value"),
+    "status": _column("words or codes that tell failures from runouts") | {"action": "append"},
     "runout_mark": _mark("the word or code of a runout"),
     "failure_mark": _mark("the word or code of a failure"),
+    "left_mark": _mark("that of an item below its value"),
+    "interval_mark": _mark("that of an item between its limits"),
     "runout_at": {"metavar": "VALUE", "type": float, "help": "values that reach it are runouts"},
     "counts": _column("items per row"),
     "runout_values": _column("a second list, of runouts"),
     "runout_counts": _column("runouts per row"),
     "lower": _column("the lower limits of intervals"),
     "upper": _column("their upper limits"),
+    "entry": _column("the age at which each item came under watch; with dates, a date too"),
+    "mode": _column("each failure's mode"),
+    "in_service": _column("the date on which each life began"),
+    "out_of_service": _column("the date on which it ended, if it has"),
+    "as_of": {
+        "metavar": "DATE",
+        "action": "append",
+        "help": "the end of the watch, or a column of such dates; may be repeated",
+    },
+    "date_order": {"choices": ORDERS, "help": "of the day, month and year in 04/01/2020"},
     "ignore": _column("pass over; may be repeated") | {"action": "append", "default": []},
     "sheet": {"help": "of a workbook"},
     "delimiter": {"help": "a character, tab, space or none"},
@@ -66,6 +80,7 @@ _READING: dict[str, dict[str, Any]] = {
         "default": "auto",
         "help": "how many the values were written to, auto or none",
     },
+    "strict": {"action": "store_true", "help": "refuse a file that needs a guess or a warning"},
 }
 
 

@@ -50,6 +50,9 @@ class Sample:
     unused_batch_columns: tuple[str, ...] = ()
     #: The empty cells or masked entries that were left out.
     n_missing: int = 0
+    #: The flags, and the keywords of `read_sample`, that would repeat the reading.
+    read_as: str | None = None
+    read_options: dict[str, Any] | None = None
     #: Each row's line in its file.
     lines: NDArray[np.intp] | None = None
     _path: str | None = None
@@ -253,6 +256,8 @@ _SUMMARY = (
     "rounding",
     "significant_figures",
     "warnings",
+    "read_as",
+    "read_options",
 )
 
 

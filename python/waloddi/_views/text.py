@@ -22,6 +22,9 @@ def wrapped(lines: Iterable[str], lead: str = "") -> str:
 def heading(sample: Sample | None, warnings: Iterable[str]) -> str:
     """What was read, and what needs a look."""
     read = wrapped([str(sample)] if sample else [])
+    if sample and sample.read_as:
+        # Unbroken, so that it can be pasted.
+        read += f"\nRead as: {printable(sample.read_as)}"
     return f"{read}\n{wrapped(warnings, 'Warning: ')}".strip("\n")
 
 

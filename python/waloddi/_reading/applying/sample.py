@@ -1,0 +1,107 @@
+"""Makes a `Sample` of a table's items, and says what was read."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._base.errors import InputError
+from ..._data.sample import Sample
+from ..choices import Wanted
+from ..description import Description
+from ..notation.dates import date_text
+from ..tables.table import Table
+from .items import Items
+from .reader import Reader
+
+
+def sample_of(table: Table, description: Description, items: Items, wanted: Wanted) -> Sample:
+    """`wanted` says how the values were rounded."""
+    reader, runouts = Reader(table, description, items.rows), items.runouts
+    options: dict[str, Any] = {"name": _name(table, description)}
+    if items.entry is not None:
+        options["entry"] = items.entry
+    if description.mode is not None:
+        options["modes"] = reader.modes(description.mode, runouts)
+    rounding = ("resolution", "rounding", "significant_figures")
+    recorded = options | {name: getattr(wanted, name) for name in rounding}
+    is_plain = not description.classes and (runouts | (items.lower == items.upper)).all()
+    has_readings = not description.classes and (items.lower == items.upper).any()
+    if not (is_plain or has_readings) and (
+        wanted.rounding is not None or wanted.significant_figures not in ("auto", None)
+    ):
+        raise InputError(
+            "its limits already say where each value lies, so it takes no --rounding or "
+            "--significant-figures"
+        )
+    if description.classes:
+        sample = Sample.grouped(items.upper, items.weights, **options)
+    elif is_plain:
+        sample = Sample(items.values, runouts if runouts.any() else None, items.counts, **recorded)
+    else:
+        sample = Sample.intervals(items.lower, items.upper, items.counts, **options)
+    if description.groups:
+        sample.groups = reader.labels(description.groups, "group")
+    if description.batches:
+        sample.batches = reader.labels(description.batches, "batch")
+    sample.n_missing = _missing(table, description, items)
+    if not table.origin.is_frame:
+        sample.lines = table.lines[items.rows]
+    return sample
+
+
+def _name(table: Table, description: Description) -> str | None:
+    if description.service:
+        return "life (days)"
+    if description.lower is not None:
+        return None
+    name = table.names[description.values]
+    if name and description.values in description.durations:
+        return f"{name.partition('(')[0].partition('[')[0].strip()} (h)"
+    return name or None
+
+
+def _missing(table: Table, description: Description, items: Items) -> int:
+    """The rows that have no value."""
+    read = table.merged(description.values) | table.columns[description.values].filled
+    read[items.rows] = True
+    blank_lines = table.blank_lines if len(table.filled_places) == 1 else 0
+    return int(read.size - np.count_nonzero(read)) + blank_lines
+
+
+def in_words(table: Table, description: Description) -> str:
+    service = description.service
+    details = [
+        f"{what} from {table.label(place)}"
+        for what, places in (
+            ("runouts", [*description.statuses, description.runout_values]),
+            ("as-of dates", service.as_of if service else []),
+            ("counts", [description.counts]),
+            ("counts of runouts", [description.runout_counts]),
+            ("entry", [description.entry]),
+            ("modes", [description.mode]),
+            ("batches", description.batches),
+            ("stress", [description.stress]),
+        )
+        for place in places
+        if place is not None
+    ]
+    if service:
+        days = (("records from", service.first_day), ("as of", service.last_day))
+        details += [f"{what} {date_text(day)}" for what, day in days if day is not None]
+    if description.runout_at is not None and np.isfinite(description.runout_at):
+        details.append(f"runouts at {description.runout_at:g} and above")
+    if description.unused:
+        unused = [table.label(place).removeprefix("column ") for place in description.unused]
+        details.append(f"not used: {', '.join(unused[:8])}{', ...' if unused[8:] else ''}")
+    details += [
+        f"{table.label(place)} is empty"
+        for place, column in enumerate(table.columns)
+        if table.names[place] and column.is_empty
+    ]
+    details += dict.fromkeys(table.origin.notes)
+    read = table.label(description.values)
+    if service:
+        read = f"days from {table.label(service.start)} to {read}"
+    elif description.lower is not None:
+        read = f"from {table.label(description.lower)} to {read}"
+    return read + (f" ({'; '.join(details)})" if details else "")

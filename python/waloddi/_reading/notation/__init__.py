@@ -1,0 +1,1 @@
+"""How people write things in cells and headings: numbers, dates, marks and names."""
