@@ -5,48 +5,67 @@ on:
   workflow_dispatch:
 permissions:
   contents: read
+defaults:
+  run:
+    shell: bash
 jobs:
-  wheels:
-    strategy:
-      fail-fast: false
-      matrix:
-        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, macos-15-intel, windows-latest]
-    runs-on: ${{ matrix.os }}
-    defaults:
-      run:
-        shell: bash
+  linux:
+    runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - uses: PyO3/maturin-action@v1
+      - run: make wheels
+      - run: make check-install ROUTES="$(echo dist/*x86_64.whl dist/*.tar.gz) git"
+      - uses: actions/upload-artifact@v7
         with:
-          args: --release --locked --out dist
-          manylinux: auto
-      - name: Test the wheel on its own platform
-        run: |
-          python -m pip install "$(ls dist/*.whl)[dev]"
-          python -m pytest tests
+          name: dist-ubuntu
+          path: dist
+  # These builds have never been run; see docs/limits.md.
+  others:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-latest, macos-15-intel, windows-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: python -m pip install maturin
+      - run: maturin build --release --locked --out dist
       - uses: actions/upload-artifact@v7
         with:
           name: dist-${{ matrix.os }}
           path: dist
-  sdist:
-    runs-on: ubuntu-latest
+  test:
+    needs: [linux, others]
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, macos-15-intel, windows-latest]
+    runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v7
-      - uses: PyO3/maturin-action@v1
+      - uses: actions/setup-python@v7
         with:
-          command: sdist
-          args: --out dist
-      - uses: actions/upload-artifact@v7
+          python-version: "3.11"
+      - uses: actions/download-artifact@v8
         with:
-          name: dist-source
+          pattern: dist-*
+          merge-multiple: true
           path: dist
+      - name: Test the wheel on its own platform
+        run: |
+          python .ci/requirements.py dev >requirements.txt
+          python -m pip install --requirement requirements.txt
+          python -m pip install --no-index --only-binary :all: --find-links dist waloddi
+          python -m pytest tests
   publish:
     if: startsWith(github.ref, 'refs/tags/')
-    needs: [wheels, sdist]
+    needs: test
     runs-on: ubuntu-latest
     permissions:
       contents: write
