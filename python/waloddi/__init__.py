@@ -11,6 +11,7 @@ from . import _pickles
 from ._base.errors import DataWarning, InputError, NotApplicableError, OptionWarning
 from ._core import version as __version__
 from ._data.sample import Sample
+from ._engine import instructions as _instructions
 from ._engine.pvalue import TestResult
 from ._families.moments import moment_functions
 from ._fitting.fit import Fit, fit
@@ -143,3 +144,4 @@ if not TYPE_CHECKING:
 
 _pickles.name_classes(globals())
 _pickles.serve_old_paths()
+_instructions.check_pin()

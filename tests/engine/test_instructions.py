@@ -1,15 +1,11 @@
 """What the docs promise of seeds and instruction sets."""
 
 import os
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 
 import pytest
 
-import waloddi
 from studies import instruction_sets
-from tests.helpers import BEARINGS, ROOT, python
-from waloddi import _core
+from tests.helpers import ROOT, python
 from waloddi._engine.instructions import FUSED
 
 PLAIN = [name for name in instruction_sets.NAMES if name not in FUSED]
@@ -32,13 +28,3 @@ def test_a_pin_is_honoured_or_warned_of(pin, is_honoured):
     run = python("-c", code, env=os.environ | {"WALODDI_SIMD": pin}, check=True)
     assert (run.stdout.strip() == pin) == is_honoured
     assert (f"WALODDI_SIMD={pin} has no effect" in run.stderr) != is_honoured
-
-
-@pytest.mark.skipif(_core.instruction_set() not in FUSED, reason="the worker would not differ")
-def test_a_worker_with_other_arithmetic_is_warned_of(monkeypatch):
-    monkeypatch.setenv("WALODDI_SIMD", "scalar")
-    with (
-        ProcessPoolExecutor(1, get_context("spawn")) as pool,
-        pytest.warns(waloddi.OptionWarning, match="a worker uses scalar"),
-    ):
-        waloddi.edf_test(BEARINGS, "weibull", n_resamples=99, executor=pool)

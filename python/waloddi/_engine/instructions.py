@@ -16,7 +16,7 @@ def check_pin() -> None:
     if wanted and wanted != in_use:
         warn_unused(
             f"WALODDI_SIMD={wanted}",
-            f"this processor has no such instructions, so it uses {in_use}; scalar works everywhere",
+            f"this processor has no such set, so it uses {in_use}; scalar works everywhere",
         )
 
 
