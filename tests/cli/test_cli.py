@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import waloddi
 from tests.helpers import BEARINGS, EXAMPLES, python
@@ -145,6 +146,67 @@ def test_a_rejection_is_an_exit_status_only_on_request(run, lots):
     assert run(*rejected, "--fail-on-reject", "--alpha", 0.0005)[0] == 0
     assert record(run, "test", lots, "--statistic", "k-sample", "--batch", "lot")["rejected"]
     assert list(record(run, "test", lots, "--by", "condition")["b10"]) == ["dry", "wet"]
+
+
+@pytest.fixture
+def misfit(tmp_path):
+    """Lognormal lives that put the Weibull's A² beyond its table."""
+    lives = np.exp(stats.norm.ppf(np.arange(0.5, 300) / 300))
+    np.savetxt(tmp_path / "misfit.txt", lives, fmt="%.9f")
+    return tmp_path / "misfit.txt"
+
+
+@pytest.mark.parametrize(
+    ("more", "advice"),
+    [
+        (["--n-resamples", 9], "with 9 replicates; give --n-resamples 200"),
+        (["--alpha", 1e-7], "give --n-resamples 100000000"),
+        (["--statistic", "tiku-singh", "--n-resamples", 29], "give --n-resamples 400"),
+    ],
+)
+def test_a_level_that_no_pvalue_could_reach_is_no_pass(run, misfit, more, advice):
+    code, out, error = run("test", misfit, "--fail-on-reject", *more)
+    assert (code, out) == (2, "")
+    assert advice in error
+    assert "Undecided at the" in run("test", misfit, *more)[1]
+    assert advice in record(run, "test", misfit, *more)["undecided"]
+
+
+def test_a_level_just_beyond_the_table_gets_enough_replicates(run, misfit):
+    code, out, _ = run("test", misfit, "--fail-on-reject", "--alpha", 8e-5, "--json")
+    assert (code, json.loads(out)["n_resamples"]) == (1, 125_000)
+    # A p-value that is plainly larger needs none.
+    assert run("test", FILE, "--fail-on-reject", "--alpha", 1e-7)[0] == 0
+
+
+def test_too_few_items_for_the_level_are_no_pass(run, tmp_path):
+    (data := tmp_path / "six.csv").write_text("lot,life\na,1\na,2\na,3\nb,71\nb,82\nb,93\n")
+    test = ("test", data, "--statistic", "k-sample", "--batch", "lot", "--fail-on-reject")
+    assert "so few items" in run(*test)[2]
+    assert run(*test, "--alpha", 0.12)[0] == 1
+
+
+def test_depth_goes_to_the_outlier_test_and_is_warned_of_for_other_critical_values(run):
+    assert len(record(run, "test", FILE, "--statistic", "outlier", "--depth", 2)["residuals"]) == 2
+    code, out, error = run("critical-values", "--n", 10, "--depth", 2)
+    assert (code, out) == run("critical-values", "--n", 10)[:2]
+    assert error == (
+        "waloddi: warning: --depth has no effect: only the homogeneity test has quotients\n"
+    )
+
+
+def test_a_value_that_a_later_one_replaces_is_warned_of(run):
+    assert (
+        "--family normal has no effect"
+        in run("fit", FILE, *["--family", "normal", "--family", "gamma"])[2]
+    )
+    assert "--fixed shape=1 has no effect" in run("fit", FILE, "--fixed", "shape=1,shape=2")[2]
+
+
+def test_the_json_of_grouped_design_values_holds_the_files_warnings(run, lots):
+    (warning,) = record(run, "basis", lots, "--by", "condition")["warnings"]
+    assert "--batch lot" in warning
+    assert record(run, "basis", lots, "--by", "condition", "--batch", "lot")["warnings"] == []
 
 
 def test_maxnor(run, tmp_path):

@@ -60,6 +60,17 @@ def test_weak_items_that_mask_each_other_are_found_and_no_others():
     assert strict_json(test)["family"] == "normal"
 
 
+def test_a_seed_and_a_generator_are_honoured_and_the_kept_null_says_what_it_is():
+    values = quantiles(stats.weibull_min(1.5), 15)
+    options = [{"rng": 5}, {"rng": 6}, {"rng": 5, "generator": "xoshiro"}]
+    tests = [outlier_test(values, **each) for each in options]
+    assert [(t.source, t.seed) for t in tests] == [("simulation", each["rng"]) for each in options]
+    assert len({test.pvalue for test in tests}) == 3
+    kept = outlier_test(values)
+    assert (kept.source, kept.seed) == ("shared simulation", 1887)
+    assert kept.pvalue == pytest.approx(tests[0].pvalue, abs=6 * kept.stderr)
+
+
 def test_what_is_an_outlier_depends_on_the_family():
     values = quantiles(stats.weibull_min(1.0), 200)
     assert outlier_test(values, "weibull").suspects == ()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 from .._base import checks, door
 from .._base.errors import InputError, NotApplicableError
 from .._base.output import PathLike
+from .._base.progress import shows_progress
 from .._base.result import Result, instructions_in_use
 from .._bulk.vote import MomentVote, moment_vote
 from .._data.sample import Data, Sample, as_sample
@@ -156,6 +157,7 @@ def _checked_families(families: Sequence[str] | None) -> list[str] | None:
     return list(dict.fromkeys(checks.choice("family", name, FAMILIES) for name in names))
 
 
+@shows_progress
 def analyze(
     data: Data,
     *,

@@ -3,21 +3,23 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Unpack
 
 from .._base import checks, door
 from .._base.errors import InputError, NotApplicableError
 from .._base.output import PathLike, csv_text, write_atomically
-from .._base.progress import progress_bar
+from .._base.progress import shows_progress
 from .._base.result import Result
+from .._bulk.parallel import side_by_side
 from .._bulk.vote import MomentVote, moment_vote, require_voter
 from .._data.sample import Data, Sample, path_of
-from .._engine.simulation import Options
+from .._engine.simulation import Options, Simulation
 from .._families.catalogue import DEFAULT_FAMILIES, FAMILIES
-from .._testing.own_statistic import StatisticLike
+from .._testing.own_statistic import Statistic, StatisticLike, require_portable
 from .._testing.pooled.levels import levels_of
 from .._testing.pooled.standard import Shelf
-from .._testing.pooled.test import POOLED_STATISTICS, PooledTest, pooled_result
+from .._testing.pooled.test import POOLED_STATISTICS, PooledTest, pooled_result, with_batch_note
 from .._testing.procedure import checked_statistic
 from .analysis import (
     BASIS_COLUMNS,
@@ -29,6 +31,7 @@ from .analysis import (
     checked_request,
 )
 from .basis.pooling import pooled_basis_values
+from .basis.result import BasisValue
 from .basis_warnings import unused_batch_warnings
 from .parts import parts_of
 
@@ -100,6 +103,7 @@ class GroupAnalysis(Result):
         return door.text(self)
 
 
+@shows_progress
 def analyze_groups(
     data: Data | Mapping[Any, Data],
     by: Any = None,
@@ -123,18 +127,24 @@ def analyze_groups(
     request = checked_request(families, alpha, statistic, options)
     simulation = request.simulation
     whole, samples, errors, levels = parts_of(data, by, batches)
+    if isinstance(request.statistic, Statistic):
+        require_portable(request.statistic, simulation)
     values = (
         {} if pool is None else pooled_basis_values(samples, BASIS_SHARES, simulation, scatter=pool)
     )
-    quiet = request._replace(simulation=replace(simulation, progress=False))
-    groups, voters = {}, {}
-    with progress_bar(len(samples), simulation.progress, "groups") as advance:
-        for name, sample in samples.items():
-            groups[name] = analysis_of(sample, quiet, values.get(name, ()))
-            with suppress(NotApplicableError):
-                voters[name] = require_voter(sample)
-            advance(1)
-    pooled, unpooled = _pooled_tests(levels, quiet) if len(samples) + len(errors) > 1 else ({}, {})
+    plain = request._replace(simulation=replace(simulation, executor=None))
+    jobs = [partial(_analysed, part, plain, values.get(name, ())) for name, part in samples.items()]
+    # A user's function may not expect to be called from several threads.
+    analyses = side_by_side(jobs, simulation, "groups", threads=isinstance(request.statistic, str))
+    groups, voters = dict(zip(samples, analyses, strict=True)), {}
+    for name, sample in samples.items():
+        with suppress(NotApplicableError):
+            voters[name] = require_voter(sample)
+    pooled, unpooled = (
+        _pooled_tests(levels, request) if len(samples) + len(errors) > 1 else ({}, {})
+    )
+    if any(sample.batches for sample in samples.values()):
+        pooled = {name: with_batch_note(test) for name, test in pooled.items()}
     accepted = [name for name, test in pooled.items() if test.pvalue > request.alpha]
     return GroupAnalysis(
         groups,
@@ -149,8 +159,14 @@ def analyze_groups(
     )
 
 
+def _analysed(
+    sample: Sample, request: Request, values: Sequence[BasisValue], simulation: Simulation
+) -> Analysis:
+    return analysis_of(sample, request._replace(simulation=simulation), values)
+
+
 def _pooled_tests(parts: Any, request: Request) -> tuple[dict[str, PooledTest], dict[str, str]]:
-    families, _, statistic, simulation = request
+    families, statistic, simulation = request.families, request.statistic, request.simulation
     kinds = [FAMILIES[n] for n in families or DEFAULT_FAMILIES if len(FAMILIES[n].parameters) == 2]
     try:
         chosen, levels = checked_statistic(statistic, POOLED_STATISTICS), levels_of(parts, None)

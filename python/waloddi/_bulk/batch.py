@@ -17,6 +17,7 @@ from .._base import limits
 from .._base.core_inputs import Floats, Params
 from .._base.errors import InputError
 from .._base.measures import Estimates
+from .._base.progress import shows_progress
 from .._base.result import Result, instructions_in_use, plain
 from .._base.wording import count_of, table_text
 from .._data.sample import Sample
@@ -104,6 +105,7 @@ def _written(key: Any) -> Any:
     return key.isoformat() if hasattr(key, "isoformat") else str(key)
 
 
+@shows_progress
 def batch_fit(
     samples: Any,
     family: str,
@@ -145,6 +147,7 @@ def batch_fit(
     return Batch(family, method, None, work.finish(alone, progress))
 
 
+@shows_progress
 def batch_test(
     samples: Any,
     family: str,

@@ -15,6 +15,7 @@ from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import InputError
 from .._base.output import PathLike, csv_text, json_text, write_atomically
+from .._base.progress import shows_progress
 from .._base.result import FORMAT_VERSION, Result, instructions_in_use, plain
 from .._base.unused import warn_unused
 from .._base.wording import table_text
@@ -151,6 +152,7 @@ def _record_from_csv(text: str) -> dict[str, Any]:
     }
 
 
+@shows_progress
 def critical_values(
     statistic: StatisticLike | Sequence[StatisticLike],
     family: str,

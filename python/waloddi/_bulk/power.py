@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base import checks, door, limits
 from .._base.core_inputs import Floats, Params
 from .._base.errors import InputError, NotApplicableError
+from .._base.progress import shows_progress
 from .._base.result import Result, instructions_in_use
 from .._base.wording import params_text, table_text
 from .._engine.pvalue import binomial_error
@@ -83,6 +84,7 @@ class Power(Result):
         return "\n".join(lines)
 
 
+@shows_progress
 def power(
     statistic: StatisticLike,
     family: str,
@@ -135,6 +137,7 @@ def power(
     return Power(*asked, rates[()], errors[()], unfitted[()], *made)
 
 
+@shows_progress
 def sample_size(
     statistic: StatisticLike,
     family: str,

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.core_inputs import Params
 from .._base.errors import InputError
+from .._base.progress import shows_progress
 from .._base.result import Result, instructions_in_use
 from .._data.sample import Data, as_sample, one_row_each, require_complete
 from .._engine.null_distribution import Replicates, from_replicates
@@ -69,6 +70,7 @@ def _simulated(job: Job, count: int, simulation: Simulation) -> Replicates:
     return from_replicates(simulation.kept(job, count)[:, 0], simulation)
 
 
+@shows_progress
 def q_decision_power(
     first: str | float, second: str | float, n: int, **options: Unpack[Options]
 ) -> DecisionPower:
@@ -99,6 +101,7 @@ def q_decision_power(
     )
 
 
+@shows_progress
 def q_shape(data: Data, **options: Unpack[Options]) -> QShape:
     """Estimates a Weibull's shape from Q, whatever its location and scale.
 

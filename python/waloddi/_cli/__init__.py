@@ -10,6 +10,7 @@ from typing import Any, TextIO
 
 from .._base.errors import InputError, OptionWarning
 from .._base.output import is_closed_pipe
+from .._base.progress import progress_bar
 from .._base.wording import encodable, without_controls
 from .arguments import parser
 
@@ -21,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with _option_warnings_as_lines():
             arguments = parser().parse_args(argv)
-            text, exit_status = arguments.run(arguments)
+            with progress_bar(None, arguments.progress):
+                text, exit_status = arguments.run(arguments)
         _show(text.rstrip("\n"))
     except InputError as error:
         with suppress(OSError):

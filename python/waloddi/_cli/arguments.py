@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 from .._base import core
 from .._base.errors import InputError
+from .._base.unused import warn_unused
 from .._engine.simulation import GENERATORS
 from .._families.catalogue import FAMILIES, METHODS
 from .._testing.procedure import FIT_STATISTICS, STATISTICS, TAILS
@@ -15,10 +16,23 @@ DEFAULT_SEED = 1939
 _FAMILY_HELP = f"one of {', '.join(FAMILIES)}"
 
 
+class _Store(argparse.Action):
+    """Keeps an option's last value, as usual, but not in silence."""
+
+    earlier: tuple[Any, ...] = ()
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        if self.earlier not in ((), (values,)):
+            warn_unused(f"{option[2:]} {self.earlier[0]}", f"a later {option} replaces it")
+        self.earlier = (values,)
+        setattr(namespace, self.dest, values)
+
+
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **keywords: Any) -> None:
         # An abbreviation would stop working when a later option shares its start.
         super().__init__(allow_abbrev=False, **keywords)
+        self.register("action", None, _Store)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
@@ -48,13 +62,24 @@ def _add_list(parser: Any, *flags: str, **keywords: Any) -> None:
 
 
 def _add_parameters(parser: argparse.ArgumentParser, flag: str, meaning: str) -> None:
-    _add_list(parser, flag, type=assignments, default=[], metavar="NAME=VALUE", help=meaning)
+    parser.add_argument(
+        flag, action=_Assign, type=assignments, default=[], metavar="NAME=VALUE", help=meaning
+    )
 
 
 class _Extend(argparse.Action):
     def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
         so_far = getattr(namespace, self.dest)
         setattr(namespace, self.dest, values if so_far is self.default else so_far + values)
+
+
+class _Assign(_Extend):
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        super().__call__(parser, namespace, values, option)
+        pairs = getattr(namespace, self.dest)
+        for name, value in pairs:
+            if dict(pairs)[name] != value:
+                warn_unused(f"{option[2:]} {name}={value:g}", f"a later {name} replaces it")
 
 
 def _add_common(parser: argparse.ArgumentParser) -> None:
@@ -134,7 +159,11 @@ def _add_test(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", choices=METHODS, help="the estimator; default mle")
     _add_parameters(parser, "--fixed", "a known parameter")
     parser.add_argument("--alternative", choices=TAILS, help="the tail, for q and homogeneity")
-    parser.add_argument("--depth", type=int, help="for homogeneity: how many of the largest values")
+    parser.add_argument(
+        "--depth",
+        type=int,
+        help="how many of the largest values, for homogeneity; of the least, for outlier",
+    )
     parser.add_argument(
         "--location", type=location, help="for homogeneity: a number or unknown; default 0"
     )

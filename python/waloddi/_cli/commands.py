@@ -16,7 +16,10 @@ from .._base import checks
 from .._base.errors import InputError, NotApplicableError
 from .._base.output import write_atomically
 from .._base.result import plain, stamped
+from .._base.unused import warn_unused
 from .._base.wording import figure
+from .._bulk.parallel import side_by_side
+from .._data.sample import Sample
 from .._engine.simulation import Simulation
 from .._testing.maxnor.problem import Plotting
 from .._views.text import heading, wrapped
@@ -42,6 +45,8 @@ def _require_groups(arguments: Namespace, *options: str) -> None:
 
 def analyze(arguments: Namespace) -> Printout:
     _require_groups(arguments, "csv", "pool")
+    if arguments.details and arguments.json:
+        warn_unused("details", "the JSON always holds them")
     sample = read_file(arguments, arguments.html, arguments.csv)
     keywords = {name: getattr(arguments, name) for name in ("families", "alpha", "statistic")}
     keywords |= simulation_options(arguments)
@@ -62,33 +67,41 @@ def analyze(arguments: Namespace) -> Printout:
 
 def basis(arguments: Namespace) -> Printout:
     _require_groups(arguments, "pool")
-    sample, options = read_file(arguments), simulation_options(arguments)
+    sample, simulation = read_file(arguments), Simulation.of(simulation_options(arguments))
     method = arguments.method or ("weibull" if arguments.fixed else "auto")
     asked = (arguments.share, arguments.confidence, method)
-    value_of = partial(waloddi.basis_value, fixed=dict(arguments.fixed) or None, **options)
+
+    def value_of(part: Sample, simulation: Simulation) -> "waloddi.BasisValue":
+        fixed = dict(arguments.fixed) or None
+        return waloddi.basis_value(part, *asked, fixed=fixed, **simulation.as_options())
+
     if arguments.by is None:
-        value = value_of(sample, *asked)
+        value = value_of(sample, simulation)
         record = value.to_dict() | plain({"sample": sample})
         warnings = dict.fromkeys([*sample.warnings, *value.warnings])
         text = "\n".join([heading(sample, warnings), wrapped([str(replace(value, warnings=()))])])
         return Printout(as_json(arguments, record) if arguments.json else text)
     _, samples, errors, _ = parts_of(sample, None, None)
     if arguments.pool is None:
-        values = {name: value_of(part, *asked) for name, part in samples.items()}
+        jobs = [partial(value_of, part) for part in samples.values()]
+        found = side_by_side(jobs, simulation, "groups")
+        values = dict(zip(samples, found, strict=True))
     elif method == "auto" and not arguments.fixed:
         share, confidence = (
             checks.probability(name, getattr(arguments, name)) for name in ("share", "confidence")
         )
         pooled = pooled_basis_values(
-            samples, [share], Simulation.of(options), confidence=confidence, scatter=arguments.pool
+            samples, [share], simulation, confidence=confidence, scatter=arguments.pool
         )
-        values = {name: found[0] for name, found in pooled.items()}
+        values = {name: own[0] for name, own in pooled.items()}
     else:
         raise InputError("--pool is a method of its own, so it takes neither --method nor --fixed")
-    lines = [wrapped([f"Warning: {warning}"]) for warning in unused_batch_warnings(sample)]
+    unused = list(unused_batch_warnings(sample))
+    lines = [wrapped([f"Warning: {warning}"]) for warning in unused]
     for name, outcome in (values | errors).items():
         lines.append(wrapped(f"Group {name}: {outcome}".splitlines()))
-    return about_sample(arguments, sample, stamped({"groups": values, "errors": errors}), lines)
+    record = stamped({"groups": values, "errors": errors})
+    return about_sample(arguments, sample, record, lines, warnings=[*sample.warnings, *unused])
 
 
 def fit(arguments: Namespace) -> Printout:

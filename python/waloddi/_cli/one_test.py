@@ -1,6 +1,7 @@
 """`waloddi test`: any one test, with an exit status for pipelines."""
 
 from argparse import Namespace
+from functools import partial
 
 import waloddi
 
@@ -13,6 +14,7 @@ from .._engine.pvalue import TestResult
 from .._testing.procedure import STATISTICS
 from .file_options import read_file
 from .printout import Printout, about_sample, simulation_options
+from .verdict import verdict_of
 
 NAMES = (*STATISTICS, "outlier", "k-sample")
 
@@ -21,7 +23,7 @@ _TAKES = {
     "q": ("family", "fixed", "alternative"),
     "homogeneity": ("alternative", "depth", "location"),
     "maxnor": ("family", "fixed"),
-    "outlier": ("family",),
+    "outlier": ("family", "depth"),
     "k-sample": ("by", "batch"),
     "pooled": ("family", "by"),
     "fit": ("family", "method", "fixed"),
@@ -37,16 +39,22 @@ def run(arguments: Namespace) -> Printout:
                 f"--{option} does not apply to the {'pooled ' * (kind == 'pooled')}{name} test"
             )
     sample = read_file(arguments)
-    test = _result(kind, sample, arguments)
-    rejected = test.pvalue <= alpha
+    result = partial(_result, kind, sample, arguments)
+    n_fixed = len(dict(arguments.fixed))
+    test, rejected, obstacle = verdict_of(result, alpha, arguments.n_resamples, n_fixed)
     verdict = f"{'Rejected' if rejected else 'Not rejected'} at the {100 * alpha:g}% level."
+    if obstacle:
+        verdict = f"Undecided at the {100 * alpha:g}% level: {obstacle}."
+        if arguments.fail_on_reject:
+            raise InputError(f"--fail-on-reject cannot decide: {obstacle}")
     record = test.to_dict() | {"alpha": alpha, "rejected": rejected}
-    text, _ = about_sample(arguments, sample, record, [str(test), verdict])
+    text, _ = about_sample(arguments, sample, record, [str(test), verdict], undecided=obstacle)
     return Printout(text, int(rejected and arguments.fail_on_reject))
 
 
-def _result(kind: str, sample: Sample, arguments: Namespace) -> TestResult:
+def _result(kind: str, sample: Sample, arguments: Namespace, n_resamples: int | None) -> TestResult:
     options, family = simulation_options(arguments), arguments.family or "weibull"
+    options["n_resamples"] = n_resamples
     fixed = dict(arguments.fixed)
     match kind:
         case "q":
@@ -66,7 +74,7 @@ def _result(kind: str, sample: Sample, arguments: Namespace) -> TestResult:
         case "maxnor":
             return waloddi.maxnor_test(sample, family, fixed=fixed, **options)
         case "outlier":
-            return waloddi.outlier_test(sample, family, **options)
+            return waloddi.outlier_test(sample, family, depth=arguments.depth, **options)
         case "k-sample":
             return waloddi.k_sample_test(_compared(sample), **options)
         case "pooled":

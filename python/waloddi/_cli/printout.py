@@ -64,10 +64,13 @@ def shown(arguments: Namespace, result: Result) -> Printout:
 
 
 def about_sample(
-    arguments: Namespace, sample: Sample, record: dict[str, Any], lines: Iterable[str]
+    arguments: Namespace, sample: Sample, record: dict[str, Any], lines: Iterable[str], **after: Any
 ) -> Printout:
-    """A result's `record` or its `lines`, with what was read and the file's warnings."""
+    """A result's `record` or its `lines`, with what was read and the file's warnings.
+
+    The keys that come `after` the sample in the JSON are those added since it was released.
+    """
     if arguments.json:
-        record = record | plain({"sample": record.get("sample", sample)})
+        record = record | plain({"sample": record.get("sample", sample), **after})
         return Printout(as_json(arguments, record))
     return Printout("\n".join([heading(sample, sample.warnings), *lines]))

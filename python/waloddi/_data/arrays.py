@@ -1,6 +1,5 @@
 """Arrays and frames, taken as their own libraries mean them: indexes, masks and missing labels."""
 
-import warnings
 from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import DataWarning, InputError
+from .._base.unused import warn_user
 
 Mask: TypeAlias = NDArray[np.bool_]
 
@@ -59,10 +59,9 @@ def aligned(name: str, column: Any, layout: Layout) -> Any:
             f"{name} has the values' index in another order, and its labels repeat; take both "
             "from one frame"
         )
-    warnings.warn(
+    warn_user(
         f"{name} and the values have different indexes, so they were paired by position",
         DataWarning,
-        stacklevel=4,
     )
     return column
 
@@ -160,12 +159,11 @@ def _is_missing(label: Any) -> bool:
 
 def warn_if_frame(samples: Any) -> None:
     if hasattr(samples, "columns") and len(getattr(samples, "shape", ())) == 2:
-        warnings.warn(
+        warn_user(
             "each row of the DataFrame was taken as a sample. For one sample per column, give "
             "{name: frame[name] for name in frame.columns}, or axis=0 to edf_statistics; for "
             "rows without this warning, give frame.to_numpy()",
             DataWarning,
-            stacklevel=4,
         )
 
 

@@ -157,6 +157,8 @@ class Simulation:
         if unknown:
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
         count, workers = options.get("n_resamples"), options.get("workers")
+        if options.get("progress") not in (None, True, False):
+            raise InputError(f"progress must be True, False or None, not {options['progress']!r}")
         return cls(
             None if count is None else checks.whole("n_resamples", count, 1, limits.REPLICATES),
             seed_from(options.get("rng")),

@@ -12,6 +12,7 @@ import numpy as np
 from .._base.core_inputs import Floats, Model, Params
 from .._base.errors import NotApplicableError
 from .._base.measures import Estimates
+from .._base.unused import warn_unused
 from .._data.sample import Sample, observations_of, one_row_each
 from .._engine.evaluation import measure_sample
 from .._engine.replicas import might_have_had_no_failure, source_like, with_next_failure
@@ -261,6 +262,8 @@ def _named(family: Family, model: Model, ends: list[Params]) -> dict[str, tuple[
 def bounds_for(sample: Sample, family: Family, model: Model, simulation: Simulation) -> Bounds:
     """The bounds of the model's fit to a sample whose coarse rounding is already in classes."""
     if not sample.n_failures:
+        if simulation.n_resamples:
+            warn_unused("n_resamples", "the bound for a test without failures is exact")
         return ZeroFailureBounds(family, model, sample)
     if not model.has_free_threshold:
         return _line_bounds(sample, family, model, simulation)

@@ -12,7 +12,9 @@ from .._base import checks, door
 from .._base.core_inputs import Model, Observations, Params
 from .._base.errors import InputError, NotApplicableError
 from .._base.measures import Estimates
+from .._base.progress import shows_progress
 from .._base.result import Result
+from .._base.unused import warn_unused
 from .._base.wording import params_text
 from .._data.sample import (
     Data,
@@ -115,6 +117,7 @@ class Fit(Result):
         """The fit as a frozen `scipy.stats` distribution."""
         return distribution_of(self).to_scipy()
 
+    @shows_progress
     def quantile_lower_bound(
         self, p: ArrayLike, confidence: float = 0.95, **options: Unpack[Options]
     ) -> Any:
@@ -127,6 +130,7 @@ class Fit(Result):
         level = checks.probability("confidence", confidence)
         return bootstrap(self, Simulation.of(options)).lower_bounds(shares, level)[()]
 
+    @shows_progress
     def reliability_lower_bound(
         self, x: ArrayLike, confidence: float = 0.95, **options: Unpack[Options]
     ) -> Any:
@@ -139,6 +143,7 @@ class Fit(Result):
         values, level = checks.floats("x", x), checks.probability("confidence", confidence)
         return bootstrap(self, Simulation.of(options)).reliabilities(values, level)[()]
 
+    @shows_progress
     def confidence_intervals(
         self, confidence: float = 0.95, **options: Unpack[Options]
     ) -> dict[str, tuple[float, float]]:
@@ -151,6 +156,9 @@ class Fit(Result):
     ) -> "Axes":
         """Draws the fit and the data: on probability "paper", as a "cdf" or as a "histogram"."""
         if checks.choice("kind", kind, ("paper", "cdf", "histogram")) != "paper":
+            Simulation.of(options)
+            for option in options.keys() & {"n_resamples", "rng", "generator"}:
+                warn_unused(option, 'only kind="paper" draws a confidence band')
             return door.plot(self, ax, kind=kind)
         return door.plot(self, ax, kind=kind, band=bootstrap(self, Simulation.of(options)).band())
 
@@ -183,6 +191,8 @@ def fit(
     sample, kind = any_sample(data), family_named(family)
     model = kind.model(method, fixed)
     known = {name: float(value) for name, value in (fixed or {}).items()}
+    if method != "mle" and not model.freedom:
+        warn_unused("method", "every parameter is fixed")
 
     def without_estimates(why: str) -> Fit:
         return Fit(

@@ -55,6 +55,7 @@ def tolerance_factor(score: float, confidence: float, size: int, freedom: int) -
     return crossing(excess, wanted * error - score, error, 1e-9)
 
 
+@lru_cache(maxsize=1024)
 def deviation_quantile(probability: float, freedom: int) -> float:
     """The quantile of s / σ."""
     deviations, weights = _deviations(freedom, _NODES_FOR_SUMS)

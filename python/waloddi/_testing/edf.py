@@ -11,6 +11,7 @@ import numpy as np
 from .._base import checks, limits
 from .._base.errors import InputError, NotApplicableError
 from .._base.measures import Edf, IntervalEdf, SuspendedEdf
+from .._base.progress import shows_progress
 from .._base.result import Result, instructions_in_use
 from .._data.arrays import rows_of, warn_if_frame
 from .._data.sample import LEAST_SIZE, Data, Sample, distinct_limits
@@ -150,6 +151,7 @@ def observed_row(fitted: Fit, classes: int = 0) -> list[float]:
     return measure_sample(edf_measure(fitted, classes), observations, fitted.family)
 
 
+@shows_progress
 def edf_test(
     data: Data,
     family: str,

@@ -9,6 +9,7 @@ from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import NotApplicableError
 from .._base.measures import Quotients
+from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
 from .._base.wording import count_of, figure, listed
 from .._data.grid import steps_at
@@ -68,6 +69,7 @@ class HomogeneityTest(TestResult):
         return self._text(f"Quotients {', '.join(f'{q:.4f}' for q in self.quotients)}", *lines)
 
 
+@shows_progress
 def homogeneity_test(
     data: Data,
     *,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import InputError, NotApplicableError
+from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
 from .._data.sample import Data, Sample, observations_of
 from .._engine.exponentials import FromExponentials
@@ -38,6 +39,7 @@ class KSampleTest(TestResult):
         )
 
 
+@shows_progress
 def k_sample_test(
     samples: Iterable[Data] | Mapping[Any, Data], **options: Unpack[Options]
 ) -> KSampleTest:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from .._base import checks
 from .._base.core_inputs import Floats, Params
 from .._base.errors import NotApplicableError
+from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
 from .._base.wording import figure, listed
 from .._data.sample import Data, Sample, as_sample, observations_of, one_row_each
@@ -62,6 +63,7 @@ class OutlierTest(TestResult):
         return self._text(f"Maximum normed residual {self.statistic:.4g} ({self.family})", *named)
 
 
+@shows_progress
 def outlier_test(
     data: Data, family: str = "normal", *, depth: int | None = None, **options: Unpack[Options]
 ) -> OutlierTest:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import checks, limits
 from .._base.core_inputs import Floats, Params
+from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
 from .._data.grid import steps_at
 from .._data.sample import Data, Sample, as_sample, one_row_each, require_complete
@@ -54,6 +55,7 @@ def q_coefficients(n: int) -> Floats:
     return sigma_coefficients(checks.whole("n", n, 2, limits.VALUES)).copy()
 
 
+@shows_progress
 def q_test(
     data: Data,
     family: str = "normal",

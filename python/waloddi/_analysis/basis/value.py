@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 from ..._base import checks
 from ..._base.errors import InputError
+from ..._base.progress import shows_progress
 from ..._data.sample import Data, Sample, any_sample
 from ..._data.subsamples import row_labels
 from ..._engine.simulation import Options, Simulation
@@ -17,6 +18,7 @@ from .result import BasisValue
 from .route import Route
 
 
+@shows_progress
 def basis_value(
     data: Data,
     share: float = 0.1,

@@ -11,6 +11,7 @@ import numpy as np
 from ..._base import door
 from ..._base.core_inputs import Floats, Params, StopAtCount
 from ..._base.errors import NotApplicableError
+from ..._base.progress import shows_progress
 from ..._base.result import Result, instructions_in_use
 from ..._base.wording import params_text
 from ..._data.sample import Data
@@ -147,6 +148,7 @@ def search(problem: Problem, workers: int | None) -> MaxRuns:
     return MaxRuns(name, int(runs), int(most), runs == most, named, *counts, problem, curve)
 
 
+@shows_progress
 def maxnor_test(data: Data, family: str, **options: Unpack[TestOptions]) -> MaxnorTest:
     """Weibull's runs criterion with a calibrated p-value: too few runs reject the family.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..._base import checks, door
 from ..._base.core_inputs import Floats
 from ..._base.errors import NotApplicableError
+from ..._base.progress import shows_progress
 from ..._base.result import instructions_in_use
 from ..._base.wording import count_of, figure, listed, table_text
 from ..._data.sample import Sample, distinct_failures
@@ -36,6 +37,7 @@ POOLED_STATISTICS = (*EDF_COLUMNS, *ORDERED_STATISTICS)
 
 _SHARE, _CONFIDENCE = 0.1, 0.95
 _WARNING_LEVEL = 0.05
+_BATCH_NOTE = "the pooled tests and bounds take the items as independent, whatever their batches"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +78,7 @@ class PooledTest(TestResult):
         """The fits by name, or by place."""
         return dict(self.fits if isinstance(self.fits, dict) else enumerate(self.fits))
 
+    @shows_progress
     def quantile_lower_bound(
         self, p: ArrayLike, confidence: float = 0.95, **options: Unpack[Options]
     ) -> Any:
@@ -117,6 +120,7 @@ class PooledTest(TestResult):
         )
 
 
+@shows_progress
 def pooled_test(
     samples: Any,
     family: str,
@@ -187,6 +191,11 @@ def pooled_result(
     )
 
 
+def with_batch_note(test: PooledTest) -> PooledTest:
+    """For levels whose batches were not part of their samples."""
+    return replace(test, notes=tuple(dict.fromkeys([*test.notes, _BATCH_NOTE])))
+
+
 def _shared_field(family: Family) -> str:
     return "spread" if family.logarithmic else "scale"
 
@@ -233,6 +242,8 @@ def _notes(joint: JointFit, names: Sequence[Any], sharing: Calibration | None) -
             "the levels' scatter differs, or the family is wrong, so the pooled bounds may be too "
             "high where the scatter is widest"
         )
+    if any(level.batches for level in joint.levels):
+        notes.append(_BATCH_NOTE)
     levels = list(zip(names, joint.levels, joint.found, strict=True))
     if unbroken := [repr(name) for name, _, found in levels if not found]:
         notes.append(
