@@ -62,6 +62,17 @@ def test_bad_samples_are_flagged_and_the_rest_run():
     assert frame.source.dropna().tolist() == ["table", "simulation", "simulation"]
 
 
+@pytest.mark.parametrize("statistic", ["ad", "combined", "homogeneity"])
+def test_the_stated_error_of_a_shared_null_is_the_spread_over_seeds(rng, statistic):
+    rows = np.round(100 * rng.weibull(12, (24, 15)))
+    runs = [batch_test(rows, "weibull", statistic=statistic, rng=seed) for seed in range(20)]
+    shared = (runs[0].source == "shared simulation") & (runs[0].pvalue < 0.95)
+    spread = np.var([run.pvalue[shared] for run in runs], axis=0, ddof=1)
+    stated = np.mean([run.stderr[shared] ** 2 for run in runs], axis=0)
+    assert shared.sum() > 15
+    assert 0.8 < np.sqrt(np.mean(spread / stated)) < 1.2
+
+
 def test_wrong_arguments_are_not_blamed_on_the_rows():
     with pytest.raises(InputError, match="depends on the shape"):
         batch_test([BEARINGS], "weibull", statistic="q")

@@ -236,7 +236,9 @@ def _test_together(
         "n": procedure.n,
         "statistic": statistics,
         "pvalue": pvalues,
-        "stderr": null.pvalue_error(pvalues, judge.sign),
+        "stderr": judge.errors(rows[good])
+        if judge.parts
+        else null.pvalue_error(pvalues, judge.sign),
         "pvalue_bound": np.array([None, ">", "<"], dtype=object)[bounds],
         "status": "ok",
     }

@@ -100,7 +100,7 @@ class RoundedRows:
         for in_classes, group in groups.items():
             for band in np.unique(bands[group]):
                 rows = np.flatnonzero(group & (bands == band))
-                rows = rows[np.argsort(coarseness[rows], kind="stable")]
+                rows = rows[np.lexsort((measures[rows, procedure.column], coarseness[rows]))]
                 with suppress(InputError):
                     cells = self._interpolated(rows, coarseness[rows], measures[rows], in_classes)
                     yield Shared(rows, cells | {"message": CLASSES_NOTE if in_classes else None})
@@ -168,9 +168,8 @@ class RoundedRows:
         population = population_of(fit(sample, self._family.name))
         return Job(source_like(sample, population), self.procedure.measure)
 
-    def _judge(self, row: int, in_classes: bool) -> Judge:
+    def _judge(self, row: int, in_classes: bool, simulation: Simulation) -> Judge:
         procedure, job = self.procedure, self._job(row, in_classes)
-        simulation = self.simulation.branch(int(row) + 1)
         rows = simulation.kept(job, default_replicates(job, simulation))
         if procedure.statistic in ("homogeneity", "combined"):
             signs = COMBINED_SIGNS if procedure.statistic == "combined" else procedure.sign
@@ -184,19 +183,22 @@ class RoundedRows:
         gap = _ANCHOR_GAP_BY_TIES if self.procedure.statistic in _BY_TIES else _ANCHOR_GAP
         anchors = _anchors(coarseness, gap)
         position = np.interp(coarseness, coarseness[anchors], np.arange(len(anchors)))
-        log_pvalues, statistics, errors = np.zeros((3, rows.size))
+        log_pvalues, statistics, log_variances = np.zeros((3, rows.size))
         counts = np.zeros(rows.size, dtype=int)
         for number, anchor in enumerate(anchors):
-            judge, weights = self._judge(rows[anchor], in_classes), 1 - np.abs(position - number)
+            judge = self._judge(rows[anchor], in_classes, self.simulation.branch(number + 1))
+            weights = 1 - np.abs(position - number)
             near, nearest = weights > 0, weights >= 0.5
-            log_pvalues[near] += weights[near] * np.log(judge.pvalues(measures[near]))
+            pvalues = judge.pvalues(measures[near])
+            log_pvalues[near] += weights[near] * np.log(pvalues)
+            # The anchors have streams of their own, so their errors partly cancel.
+            log_variances[near] += (weights[near] * judge.errors(measures[near]) / pvalues) ** 2
             statistics[nearest] = judge.statistics(measures[nearest])
-            errors[nearest] = judge.null.pvalue_error(judge.pvalues(measures[nearest]), judge.sign)
             counts[nearest] = judge.null.n_resamples
         return {
             "statistic": statistics,
             "pvalue": np.exp(log_pvalues),
-            "stderr": errors,
+            "stderr": np.exp(log_pvalues) * np.sqrt(log_variances),
             "source": "shared simulation",
             "n_resamples": counts,
             "seed": self.simulation.seed,

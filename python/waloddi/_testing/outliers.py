@@ -20,7 +20,7 @@ from .._base.result import instructions_in_use
 from .._base.wording import figure, listed
 from .._data.sample import Data, Sample, as_sample, observations_of, one_row_each
 from .._engine.exponentials import FromExponentials
-from .._engine.pvalue import TestResult, simulated
+from .._engine.pvalue import TestResult, binomial_error, simulated
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import Family, family_named
 from .._families.distribution import Distribution, variates
@@ -133,9 +133,10 @@ def outliers_of(
         _residuals(_on_axis(population, x)[None], np.ones(size), depth)[0]
         for x in (values, _untied(sample, values))
     )
-    pvalue, weak, large = null.judge(untied, level)
+    pvalue, error, weak, large = null.judge(untied, level)
     places = _places(sample, weak, large)
     calibration = simulated(pvalue, null.joint.size, simulation)
+    calibration["stderr"] = max(error, calibration["stderr"])
     if is_shared:
         calibration["source"] = "shared simulation"
     return OutlierTest(
@@ -210,8 +211,8 @@ class _Null(NamedTuple):
     ordered: Floats
     joint: Floats
 
-    def judge(self, residuals: Floats, level: float) -> tuple[float, int, int]:
-        """The p-value, and how many values are too low and too high."""
+    def judge(self, residuals: Floats, level: float) -> tuple[float, float, int, int]:
+        """The p-value, its error, and how many values are too low and too high."""
         count = self.joint.size
         beyond = count - np.array(list(map(np.searchsorted, self.ordered, residuals)))
         # Against the sample as well, a replicate that it passes would rank one lower.
@@ -225,7 +226,24 @@ class _Null(NamedTuple):
             excess = np.where(telling[:-1], (residuals[:-1] - middle) / (high - low), -np.inf)
             alone = residuals[:-1] > self.ordered[0, -1 - int(count * level / 2)]
             weak = 1 + max(int(excess.argmax()), int(np.flatnonzero(alone).max(initial=0)))
-        return float(pvalues.min()), weak, int(telling[-1])
+        pvalue, best = float(pvalues.min()), weighted.argmin()
+        return (
+            pvalue,
+            self._error(pvalue, beyond[best] + 0.5, self.shares[best]),
+            weak,
+            int(telling[-1]),
+        )
+
+    def _error(self, pvalue: float, passed: float, share: float) -> float:
+        """The count that `passed` the telling residual has an error, which its share magnifies.
+
+        To that the overlap between the residuals' tails adds its own.
+        """
+        count = self.joint.size
+        error = math.sqrt(passed * (1 - passed / (count + 1)))
+        low, high = np.searchsorted(self.joint, (passed + np.array([-2, 2]) * error) / share)
+        overlap = max(1 - pvalue * count * share / passed, 0)
+        return math.hypot((high - low) / (4 * count), overlap**0.5 * binomial_error(pvalue, count))
 
 
 def _paper_of(population: Distribution) -> str | Distribution:

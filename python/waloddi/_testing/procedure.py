@@ -272,13 +272,35 @@ class Judge:
     sign: int
     # A least p-value this small has left its tables, so its p-value is only a bound.
     least_statistic: float = -np.inf
+    # For a least p-value: each column's own null and tail.
+    parts: tuple[tuple[NullDistribution, int], ...] = ()
 
     def pvalues(self, rows: Floats) -> Floats:
         return self.null.tail(self.statistics(rows), self.sign)
 
+    def errors(self, rows: Floats) -> Floats:
+        """The simulation error of each p-value.
+
+        A least p-value is itself read from replicates, and the test multiplies that error by about
+        the number of columns. Only their overlap adds to it.
+        """
+        pvalues = self.pvalues(rows)
+        counting = self.null.pvalue_error(pvalues, self.sign)
+        if not self.parts:
+            return counting
+        alone = np.array([null.tail(rows[:, k], sign) for k, (null, sign) in enumerate(self.parts)])
+        own = [
+            null.pvalue_error(p, sign) for p, (null, sign) in zip(alone, self.parts, strict=True)
+        ]
+        least, error = alone.min(axis=0), np.array(own)[alone.argmin(axis=0), np.arange(len(rows))]
+        passed_on = (self.null.lower(least + 2 * error) - self.null.lower(least - 2 * error)) / 4
+        overlap = np.maximum(1 - pvalues / (len(self.parts) * least), 0)
+        return np.asarray(np.maximum(np.sqrt(passed_on**2 + overlap * counting**2), counting))
+
     def calibration(self, row: Sequence[float]) -> Calibration:
         statistic = float(self.statistics(np.array([row]))[0])
         calibration = self.null.calibration(statistic, self.sign)
+        calibration["stderr"] = float(self.errors(np.array([row]))[0])
         if statistic <= self.least_statistic:
             calibration["pvalue_bound"] = "<"
         return calibration
@@ -300,7 +322,8 @@ def least_pvalue(nulls: Sequence[NullDistribution], signs: Signs, rows: Floats) 
 
 def joint_judge(nulls: Sequence[NullDistribution], joint: NullDistribution, signs: Signs) -> Judge:
     floor = nulls[0].floor * (1 if np.all(signs) else 2) * (1 + 1e-6)
-    return Judge(partial(least_pvalue, nulls, signs), joint, -1, floor)
+    parts = tuple(zip(nulls, np.broadcast_to(signs, len(nulls)).tolist(), strict=True))
+    return Judge(partial(least_pvalue, nulls, signs), joint, -1, floor, parts)
 
 
 def tabulated_quotients(
