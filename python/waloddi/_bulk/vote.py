@@ -30,6 +30,7 @@ from .._testing.procedure import chi_square_classes
 TEMPLATES = {"skewness-cv": (0, 1), "kurtosis-skewness": (1, 2), "kurtosis-cv": (0, 2)}
 BALLOTS = (*TEMPLATES, "ks", "cvm", "ad", "chi2")
 LEAST_VOTER = 4
+_AXES = np.array(list(TEMPLATES.values()))
 
 
 @dataclass(frozen=True)
@@ -181,7 +182,7 @@ def _scores(sample: Sample, moments: Floats, name: str, notes: dict[str, None]) 
     except NotApplicableError as error:
         notes[f"{error}, so it gets no votes from that sample"] = None
         return [math.inf] * len(BALLOTS)
-    return [*(_distance(moments, name, axes) for axes in TEMPLATES.values()), *statistics]
+    return [*_distances(moments, name), *statistics]
 
 
 def _count(scores: Floats) -> Any:
@@ -201,13 +202,19 @@ def template_curve(name: str) -> Floats:
     return np.column_stack(moment_functions(name, parameters[name]))
 
 
-def _distance(moments: Floats, name: str, axes: tuple[int, int]) -> float:
-    """The distance to a curve, with each axis in units of its standard error in a normal sample."""
+@cache
+def _segments(name: str) -> tuple[Floats, Floats]:
+    """Where a curve's straight pieces start, and their extent: [template, axis, piece]."""
+    curve = template_curve(name).T[_AXES]
+    return np.ascontiguousarray(curve[..., :-1]), np.diff(curve)
+
+
+def _distances(moments: Floats, name: str) -> list[float]:
+    """To the curve on each template, with axes in units of their error in a normal sample."""
     cv = min(abs(moments[0]), 1e6) if math.isfinite(moments[0]) else 1e6
-    errors = np.array([cv * math.sqrt(0.5 + cv**2), math.sqrt(6), math.sqrt(24)])
-    curve = ((template_curve(name) - [cv, *moments[1:]]) / errors)[:, axes]
-    start, step = curve[:-1], np.diff(curve, axis=0)
-    along = np.clip(
-        -(start * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-300), 0, 1
-    )
-    return float(np.hypot(*(start + along[:, None] * step).T).min())
+    errors = np.array([cv * math.sqrt(0.5 + cv**2), math.sqrt(6), math.sqrt(24)])[_AXES, None]
+    starts, steps = _segments(name)
+    start, step = (starts - np.array([cv, *moments[1:]])[_AXES, None]) / errors, steps / errors
+    along = -(start * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-300)
+    nearest = start + along.clip(0, 1)[:, None] * step
+    return list(np.sqrt((nearest * nearest).sum(axis=1).min(axis=1)))

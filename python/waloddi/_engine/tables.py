@@ -83,6 +83,8 @@ def tabulated_null(name: str, n: int, params: Params = _STANDARD) -> Knots | Non
     `params` are the population's, for the nulls that depend on its shape. For MAXNOR, its origin
     is measured from the least location allowed.
     """
+    if f"{name}/small" in table_files() and n in _entry(f"{name}/small")["sizes"]:
+        return _small_runs_null(f"{name}/small", n, params)
     if name not in table_files() or n < _entry(name)["sizes"][0]:
         return None
     entry, statistic = _entry(name), name.split("/")[0]
@@ -149,23 +151,42 @@ def _runs_null(name: str, n: int) -> RunKnots:
 
 def _runs_null_with_gain(name: str, n: int, params: Params) -> RunKnots | None:
     """The runs for a known location, moved up by the mean of those that a free one adds."""
-    entry, room = _entry(name), params.origin / params.scale
-    if room < 0 or params.spread > entry["shapes"][-1]:
+    entry = _entry(name)
+    gains = _at_population(
+        name, _between(math.log(n), np.log(entry["sizes"]), _table(name)), params
+    )
+    if gains is None:
         return None
-    gains = _table(name)
-    for at, knots in (
-        (math.log(n), np.log(entry["sizes"])),
-        (math.sqrt(params.spread), np.sqrt(entry["shapes"])),
-        (math.sqrt(room / (1 + room)), np.sqrt([o / (1 + o) for o in entry["origins"]])),
-    ):
-        weights = [np.interp(at, knots, unit) for unit in np.eye(knots.size)]
-        gains = np.tensordot(weights, gains, 1)
     known, gain = _runs_null(entry["gains_over"], n), float(gains) * math.sqrt(n)
     # The ripple between even and odd numbers does not survive the gain.
     smooth = np.convolve(np.pad(known.log_odds, 1, "edge"), [0.25, 0.5, 0.25], "valid")
     places = known.values + round(gain)
     log_odds = np.interp(places - gain, known.values, smooth)
     return RunKnots("table", *_made(name, n), _floor(name, n), places, log_odds)
+
+
+def _small_runs_null(name: str, n: int, params: Params) -> RunKnots | None:
+    """The runs for a free location, as a mixture of those for the nearest populations."""
+    counts = _at_population(name, _table(name)[_entry(name)["sizes"].index(n)], params)
+    if counts is None:
+        return None
+    return RunKnots("table", *_made(name, n), _floor(name, n), *_run_knots(counts))
+
+
+def _at_population(name: str, cells: Floats, params: Params) -> Floats | None:
+    """Interpolates `cells` over their shapes and origins, unless `params` lie outside them."""
+    entry, room = _entry(name), params.origin / params.scale
+    if room < 0 or params.spread > entry["shapes"][-1]:
+        return None
+    cells = _between(math.sqrt(params.spread), np.sqrt(entry["shapes"]), cells)
+    origins = np.sqrt([origin / (1 + origin) for origin in entry["origins"]])
+    return _between(math.sqrt(room / (1 + room)), origins, cells)
+
+
+def _between(at: float, knots: Floats, rows: Floats) -> Floats:
+    place = float(np.interp(at, knots, np.arange(knots.size)))
+    below = min(int(place), knots.size - 2)
+    return np.asarray(rows[below] + (place - below) * (rows[below + 1] - rows[below]))
 
 
 def _quantiles(name: str, sizes: Floats, rows: Floats, n: int) -> Floats:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base import core
-from .._base.core_inputs import Floats, Model, Params
+from .._base.core_inputs import Floats, Model
 from .._base.errors import NotApplicableError
 from .._base.measures import Estimates
 from .._data.sample import Sample, observations_of
-from .._engine.evaluation import measure_sample
+from .locations import at_locations
 from .row_limits import likelihood_limits
 
 # In sample ranges; beyond it the family cannot be told from its two-parameter limit.
@@ -63,11 +63,8 @@ class ThresholdProfile:
         if not np.isfinite(self._coarse[1]).any():
             raise NotApplicableError("the likelihood supports no location")
 
-    def _fit_at(self, distance: float) -> tuple[Params, float]:
-        """The estimates and log-likelihood with the threshold so far below the least failure."""
-        measure = Estimates(self._model._replace(origin=self.least - distance), True)
-        row = measure_sample(measure, observations_of(self._sample), "the profile likelihood")
-        return Params(*row[:3]), row[4]
+    def _estimates_at(self, origin: float) -> Estimates:
+        return Estimates(self._model._replace(origin=origin), True)
 
     def supported(self, deviance: float) -> Supported:
         """The thresholds whose deviance is at most this."""
@@ -101,17 +98,16 @@ class ThresholdProfile:
         return np.asarray(2 * (heights.max() - heights) * failures / (failures + _LOST_FAILURES))
 
     def _scan(self, low: float, high: float) -> Floats:
-        return np.array([self._point(d) for d in np.linspace(low, high, _NODES).tolist()]).T
-
-    def _point(self, depth: float) -> tuple[float, float, float, float]:
-        try:
-            params, height = self._fit_at(math.exp(depth))
-        except NotApplicableError:
-            return depth, -math.inf, math.nan, math.nan
-        distance = self.least - params.origin
-        variate = (math.log(distance) - math.log(params.scale)) / params.spread
+        """Rows of the depths, and at each the height, ln spread and least failure's variate."""
+        depths = np.linspace(low, high, _NODES)
+        origins = self.least - np.exp(depths)
+        rows = at_locations(self._estimates_at, observations_of(self._sample), origins)
+        _, scales, spreads, _, heights = rows.T
+        distances, fitted = self.least - origins, ~np.isnan(heights)
+        variates = (np.log(distances) - np.log(scales)) / spreads
         if self._at_least:
-            z, form = np.array([variate]), self._model.form
-            ratio = core.tails(form, z)[1][0] - core.log_density(form, z)[0]
-            height += _TAMING * self._at_least * (ratio + math.log(distance * params.spread))
-        return depth, height, math.log(params.spread), variate
+            z, form = variates[fitted], self._model.form
+            ratios = core.tails(form, z)[1] - core.log_density(form, z)
+            widths = np.log(distances[fitted] * spreads[fitted])
+            heights[fitted] += _TAMING * self._at_least * (ratios + widths)
+        return np.array([depths, np.where(fitted, heights, -np.inf), np.log(spreads), variates])

@@ -1,6 +1,7 @@
 """Weibull's test of homogeneity."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -8,20 +9,21 @@ import numpy as np
 from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import NotApplicableError
-from .._base.measures import Quotients
+from .._base.measures import Estimates, Quotients
 from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
 from .._base.wording import count_of, figure, listed
 from .._data.grid import steps_at
-from .._data.sample import Data, Sample, as_sample, distinct_failures, one_row_each
+from .._data.sample import Data, Sample, as_sample, distinct_failures, observations_of, one_row_each
 from .._engine.evaluation import measure_sample
 from .._engine.limiting import LARGE_SAMPLE
 from .._engine.null_distribution import NullDistribution
 from .._engine.pvalue import TestResult
-from .._engine.replicas import rounding_of, rounding_shows, source_like, tie_notes
+from .._engine.replicas import as_intervals, rounding_of, rounding_shows, source_like, tie_notes
 from .._engine.simulation import Job, Options, Simulation
-from .._families.catalogue import EXPONENTIAL
+from .._families.catalogue import EXPONENTIAL, FAMILIES
 from .._fitting.fit import Fit, distribution_of, fit, population_of
+from .._fitting.locations import at_locations
 from .procedure import (
     TAILS,
     Procedure,
@@ -36,6 +38,7 @@ from .procedure import (
 _SUPPORTED_DROP = 3.32
 _SHARE_OF_TOP_GAP = 0.02
 _SUSPECT_LEVEL = 0.05
+_WEIBULL = FAMILIES["weibull"].model()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,21 +112,14 @@ def homogeneity_test(
             f"{count_of(levels, 'value')}"
         )
     procedure = Procedure("homogeneity", EXPONENTIAL, sample.n, sign=sign, depth=levels)
-    fits = (
-        _supported(sample)
-        if location is None
-        else [_fit_at(sample, checks.number("location", location))]
+    locations = _supported(sample) if location is None else None
+    fitted = _fit_at(
+        sample,
+        checks.number("location", location)
+        if locations is None
+        else _most_favourable(sample, locations, procedure, simulation),
     )
-    quotients = np.array([_quotients(fitted, levels) for fitted in fits])
-    chosen = 0
-    if location is None:
-        # The null hardly changes with the location, so one will do to compare them.
-        is_large = sample.n > LARGE_SAMPLE and not sample.n_runouts
-        tabulated = tabulated_quotients(procedure, simulation) if is_large else None
-        middle = fits[len(fits) // 2]
-        nulls, _ = tabulated or _nulls(middle, procedure, quotients[:0], simulation.branch(1))
-        chosen = int(least_pvalue(nulls, sign, quotients).argmax())
-    fitted, row = fits[chosen], quotients[chosen]
+    row = np.array(_quotients(fitted, levels))
     nulls, joint = _nulls(fitted, procedure, row[None], simulation)
     calibration = joint_judge(nulls, joint, sign).calibration(row.tolist())
     alone = [float(null.tail(row[k : k + 1], sign)[0]) for k, null in enumerate(nulls)]
@@ -131,15 +127,16 @@ def homogeneity_test(
     if calibration["pvalue"] <= _SUSPECT_LEVEL:
         suspects = values[-1 - int(np.argmin(alone)) :]
         notes += ("the test assumes a Weibull parent; one lognormal population can trigger it too",)
-    locations = [fitted.params["location"] for fitted in fits]
     return HomogeneityTest(
         statistic=min(alone),
         quotients=tuple(row.tolist()),
         quotient_pvalues=tuple(alone),
         suspects=tuple(suspects.tolist()),
         alternative=alternative,
-        location=locations[chosen],
-        supported_locations=(min(locations), max(locations)) if location is None else None,
+        location=fitted.params["location"],
+        supported_locations=None
+        if locations is None
+        else (float(locations[0]), float(locations[-1])),
         notes=notes,
         **calibration,
     )
@@ -154,8 +151,22 @@ def _quotients(fitted: Fit, depth: int) -> list[float]:
     return measure_sample(measure, one_row_each(fitted.sample), "the homogeneity test")
 
 
-def _supported(sample: Sample) -> list[Fit]:
-    """Fits at the report's locations and at finer and farther ones, where the likelihood allows."""
+def _most_favourable(
+    sample: Sample, locations: Floats, procedure: Procedure, simulation: Simulation
+) -> float:
+    measure_at = partial(Quotients, depth=procedure.depth)
+    quotients = at_locations(measure_at, one_row_each(sample), locations)
+    # The null hardly changes with the location, so one will do to compare them.
+    is_large = sample.n > LARGE_SAMPLE and not sample.n_runouts
+    tabulated = tabulated_quotients(procedure, simulation) if is_large else None
+    middle = _fit_at(sample, locations[locations.size // 2])
+    nulls, _ = tabulated or _nulls(middle, procedure, quotients[:0], simulation.branch(1))
+    pvalues = least_pvalue(nulls, procedure.sign, quotients)
+    return float(locations[np.where(np.isnan(quotients[:, 0]), 0, pvalues).argmax()])
+
+
+def _supported(sample: Sample) -> Floats:
+    """The report's locations and finer and farther ones, as far as the likelihood allows."""
     values = distinct_failures(sample).values
     least, first_gap, extent = values[0], values[1] - values[0], values[-1] - values[0]
     # The likelihood is singular at the least value, so the scan stops short of it.
@@ -163,11 +174,15 @@ def _supported(sample: Sample) -> list[Fit]:
     report = least * np.arange(10) / 10 if least > 0 else []
     locations = np.unique(np.append(least - distances, report))
     usable = locations[(locations < least) & (locations >= -limits.MAGNITUDE)]
-    fits = [_fit_at(sample, location) for location in usable]
-    if not fits:
+    if not usable.size:
         raise NotApplicableError("no location below the least value can be represented")
-    highest = max(fitted.loglik for fitted in fits)
-    return [fitted for fitted in fits if fitted.loglik >= highest - _SUPPORTED_DROP]
+    seen = observations_of(as_intervals(sample) if sample.rounding else sample)
+    logliks = np.nan_to_num(at_locations(_estimates_at, seen, usable)[:, 4], nan=-np.inf)
+    return np.asarray(usable[logliks >= logliks.max() - _SUPPORTED_DROP])
+
+
+def _estimates_at(location: float) -> Estimates:
+    return Estimates(_WEIBULL._replace(origin=location), True)
 
 
 def _nulls(
