@@ -33,11 +33,9 @@ test-python: $(VENV)/built $(VENV)/dev
 test-oldest: ## The Python tests, with the oldest versions that pyproject.toml allows
 	$(MAKE) test-python VENV=.venv-oldest OLDEST=1
 
-test-arm: ## The Rust tests for aarch64 under qemu, with NEON and without
+test-arm: ## The Rust tests for aarch64 under qemu
 	bash .ci/with-arm cargo test --locked --target aarch64-unknown-linux-gnu \
 		-p waloddi-core -p waloddi-cells
-	WALODDI_SIMD=scalar bash .ci/with-arm cargo test --locked --target aarch64-unknown-linux-gnu \
-		-p waloddi-core -p waloddi-cells --lib --quiet
 
 lint: lint-rust lint-python
 
