@@ -4,17 +4,23 @@ python tests/promises/surface.py tests/promises/stored VERSION
 """
 
 import argparse
+import contextlib
 import dataclasses
 import inspect
+import io
 import json
 import pickle
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import waloddi
+from waloddi._cli import main
 from waloddi._cli.arguments import parser
+from waloddi._engine.simulation import Options
+from waloddi._testing.maxnor.problem import Plotting
 
 LIVES = [31.0, 44.5, 52.0, 58.5, 66.0, 71.5, 80.0, 93.5, 104.0, 131.5]
 
@@ -50,7 +56,41 @@ def results():
         "power": waloddi.power("ad", "normal", "gumbel_max", [5, 9], **quick),
         "batch fit": waloddi.batch_fit([LIVES], "weibull"),
         "batch test": waloddi.batch_test([LIVES], "weibull"),
+        "intervals": waloddi.Sample.intervals([-np.inf, 2, 4, 5, 7], [3, 5, 6, 9, np.inf]),
+        "rounded up": waloddi.Sample([10, 20, 20, 30, 40, 60], rounding="up"),
+        "figures": waloddi.Sample([8.5, 9.7, 12, 12, 15, 19], significant_figures=2),
+        "suspended": waloddi.fit(waloddi.Sample(LIVES, censored=[0, 0, 1] * 3 + [0]), "gamma"),
+        "basis": waloddi.basis_value(LIVES, batches=[0, 1, 2] * 3 + [0], **quick),
+        "outliers": waloddi.outlier_test(LIVES, **quick),
+        "k sample": waloddi.k_sample_test([LIVES[::2], LIVES[1::2]], **quick),
+        "pooled": waloddi.pooled_test(stopped, "weibull", by=[0, 1] * 6, **quick),
     }
+
+
+def command_keys():
+    """The keys of the JSON that each command prints."""
+    lines = [
+        "analyze FILE --families weibull",
+        "analyze FILE --families weibull --by rig",
+        "basis FILE",
+        "basis FILE --by rig",
+        "test FILE",
+        "test FILE --by rig",
+        "fit FILE",
+        "maxnor FILE --listing --m-min 2",
+        "critical-values --n 9",
+        "power --n 9 --alternative normal",
+    ]
+    keys = {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "lives.csv")
+        path.write_text("rig,life\n" + "".join(f"{'AB'[k % 2]},{x}\n" for k, x in enumerate(LIVES)))
+        for line in lines:
+            words = [str(path) if word == "FILE" else word for word in line.split()]
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                main([*words, "--json", "--n-resamples", "99"])
+            keys[line] = list(json.loads(printed.getvalue()))
+    return keys
 
 
 def arguments(function):
@@ -93,6 +133,8 @@ def surface():
             for name, result in made.items()
             if hasattr(result, "to_rows")
         },
+        "command keys": command_keys(),
+        "keywords": {kind.__name__: sorted(kind.__optional_keys__) for kind in (Options, Plotting)},
         "flags": {
             name: sorted(command._option_string_actions)
             for name, command in commands.choices.items()

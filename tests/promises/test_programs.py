@@ -44,10 +44,15 @@ def test_attributes_and_methods(released, today):
             assert_same_calls_work(f"{kind}.{name}", arguments, today["members"][kind][name])
 
 
-@pytest.mark.parametrize("part", ["fields", "keys", "columns"])
+@pytest.mark.parametrize("part", ["fields", "keys", "columns", "command keys"])
 def test_fields_json_keys_and_csv_columns_grow_at_the_end(released, today, part):
-    for name, old in released[part].items():
+    for name, old in released.get(part, {}).items():
         assert today[part][name][: len(old)] == old, name
+
+
+def test_the_keywords_that_functions_share(released, today):
+    for kind, keywords in released.get("keywords", {}).items():
+        assert set(keywords) <= set(today["keywords"][kind]), kind
 
 
 def test_commands_and_flags(released, today):

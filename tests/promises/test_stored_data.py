@@ -31,14 +31,23 @@ def assert_holds(saved, now, place="result"):
         assert now == saved, place
 
 
-@pytest.mark.parametrize(
+RELEASED = [
+    pytest.param(SHARED / "released" / folder, marks=pytest.mark.shared, id=commit)
+    for commit, folder in {"c678842": "", "9e2d29b": "9e2d29b"}.items()
+]
+each_pickle = pytest.mark.parametrize(
     "path",
     [
-        *sorted(STORED.glob("results_*.pickle")),
-        pytest.param(SHARED / "released" / "results.pickle", marks=pytest.mark.shared),
+        *(pytest.param(path, id=path.stem) for path in sorted(STORED.glob("results_*.pickle"))),
+        *(
+            pytest.param(each.values[0] / "results.pickle", marks=each.marks, id=each.id)
+            for each in RELEASED
+        ),
     ],
-    ids=lambda path: path.stem,
 )
+
+
+@each_pickle
 def test_pickles_open_print_draw_and_pickle_again(path):
     opened = pickle.loads(path.read_bytes())
     saved = json.loads(path.with_suffix(".json").read_text())
@@ -58,16 +67,44 @@ def test_pickles_open_print_draw_and_pickle_again(path):
     assert 0 < opened["fit"].quantile_lower_bound(0.1, rng=1) < opened["fit"].quantile(0.1)
 
 
+def made_again(sample):
+    if sample.is_grouped and (np.diff(sample.values) > 0).all():
+        return waloddi.Sample.grouped(sample.values, sample.counts)
+    if sample.is_interval or sample.is_grouped:
+        return waloddi.Sample.intervals(*sample.limits, sample.counts)
+    stated = {"rounding": sample.rounding, "significant_figures": sample.significant_figures}
+    step = "auto" if sample.significant_figures else sample.resolution
+    return waloddi.Sample(sample.values, sample.censored, sample.counts, step, **stated)
+
+
+@each_pickle
+def test_what_was_opened_can_be_worked_with_like_what_is_new(path):
+    opened, quick = pickle.loads(path.read_bytes()), {"rng": 1, "n_resamples": 99}
+    held = [getattr(result, "sample", result) for result in opened.values()]
+    for sample in (each for each in held if isinstance(each, waloddi.Sample)):
+        old, new = (waloddi.edf_test(s, "weibull", **quick) for s in (sample, made_again(sample)))
+        assert (old.statistic, old.pvalue) == pytest.approx((new.statistic, new.pvalue))
+    for name in ("analysis", "groups"):
+        assert "weibull" in opened[name].details()
+    if pooled := opened.get("pooled"):
+        levels = {name: fit.sample for name, fit in pooled.levels.items()}
+        again = waloddi.pooled_test(levels, pooled.family, **quick)
+        bounds = (each.quantile_lower_bound(0.1, **quick) for each in (pooled, again))
+        old, new = (list(b.values() if isinstance(b, dict) else b) for b in bounds)
+        assert old == pytest.approx(new)
+        assert [fit.quantile_lower_bound(0.1, **quick) for fit in pooled.levels.values()] == old
+
+
 def test_a_pickle_opens_in_a_process_that_has_not_imported_the_package():
     code = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb'))['rounded'])"
     assert python("-c", code, STORED / "results_1.pickle").stdout == "11 values, rounded to 2\n"
 
 
-@pytest.mark.shared
+@pytest.mark.parametrize("folder", RELEASED)
 @pytest.mark.parametrize("ending", ["json", "csv"])
-def test_released_tables_of_critical_values_open(ending):
-    saved = json.loads((SHARED / "released" / "critical_values.json").read_text())
-    opened = waloddi.CriticalValues.load(SHARED / "released" / f"critical_values.{ending}")
+def test_released_tables_of_critical_values_open(folder, ending):
+    saved = json.loads((folder / "critical_values.json").read_text())
+    opened = waloddi.CriticalValues.load(folder / f"critical_values.{ending}")
     assert_holds(saved, opened.to_dict())
 
 

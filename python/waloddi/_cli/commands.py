@@ -15,7 +15,7 @@ from .._analysis.parts import parts_of
 from .._base import checks
 from .._base.errors import InputError, NotApplicableError
 from .._base.output import write_atomically
-from .._base.result import plain, stamped
+from .._base.result import stamped
 from .._base.unused import warn_unused
 from .._base.wording import figure
 from .._bulk.parallel import side_by_side
@@ -24,7 +24,15 @@ from .._engine.simulation import Simulation
 from .._testing.maxnor.problem import Plotting
 from .._views.text import heading, wrapped
 from .file_options import read_file
-from .printout import Printout, about_sample, as_json, save_page, shown, simulation_options
+from .printout import (
+    Printout,
+    about_sample,
+    as_json,
+    record_with,
+    save_page,
+    shown,
+    simulation_options,
+)
 
 
 def _plotter(path: str | None) -> Callable[[Callable[..., Any]], None]:
@@ -77,7 +85,7 @@ def basis(arguments: Namespace) -> Printout:
 
     if arguments.by is None:
         value = value_of(sample, simulation)
-        record = value.to_dict() | plain({"sample": sample})
+        record = record_with(value, sample=sample)
         warnings = dict.fromkeys([*sample.warnings, *value.warnings])
         text = "\n".join([heading(sample, warnings), wrapped([str(replace(value, warnings=()))])])
         return Printout(as_json(arguments, record) if arguments.json else text)
@@ -122,7 +130,7 @@ def fit(arguments: Namespace) -> Printout:
                 estimate = f" = {figure(fitted.quantile(share))};" if fitted.params else ":"
                 lines.append(f"B{100 * share:g}{estimate} lower 95% bound {figure(bound)}")
             lines.append("These hold only if the family is right; `waloddi analyze` tests that.")
-    record = fitted.to_dict() | plain({"b10_lower": bounds[0], "b1_lower": bounds[1]})
+    record = record_with(fitted, b10_lower=bounds[0], b1_lower=bounds[1])
     return about_sample(arguments, sample, record, lines)
 
 
@@ -151,7 +159,7 @@ def maxnor(arguments: Namespace) -> Printout:
         sample, arguments.family, **plotting, **simulation_options(arguments)
     )
     save_plot(test.plot)
-    record = test.to_dict() | plain({"sample": sample, **extras})
+    record = record_with(test, sample=sample, **extras)
     return about_sample(arguments, sample, record, [str(test), *lines])
 
 

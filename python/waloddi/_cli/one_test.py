@@ -13,7 +13,7 @@ from .._data.subsamples import part_maker
 from .._engine.pvalue import TestResult
 from .._testing.procedure import STATISTICS
 from .file_options import read_file
-from .printout import Printout, about_sample, simulation_options
+from .printout import Printout, about_sample, record_with, simulation_options
 from .verdict import verdict_of
 
 NAMES = (*STATISTICS, "outlier", "k-sample")
@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> Printout:
         verdict = f"Undecided at the {100 * alpha:g}% level: {obstacle}."
         if arguments.fail_on_reject:
             raise InputError(f"--fail-on-reject cannot decide: {obstacle}")
-    record = test.to_dict() | {"alpha": alpha, "rejected": rejected}
+    record = record_with(test, alpha=alpha, rejected=rejected, sample=sample)
     text, _ = about_sample(arguments, sample, record, [str(test), verdict], undecided=obstacle)
     return Printout(text, int(rejected and arguments.fail_on_reject))
 

@@ -17,6 +17,19 @@ from .._views.text import heading
 _NO_BEARING = {"run", "parser", "sha256", "seed", "file", "workers", "progress"}
 _NO_BEARING |= {"json", "details", "html", "csv", "plot", "output", "fail_on_reject"}
 
+# The last field that each result had when the commands first added keys of their own to it.
+_FIRST_ENDINGS = {
+    "BasisValue": "batch_test",
+    "EdfTest": "fit",
+    "Fit": "sample",
+    "HomogeneityTest": "supported_locations",
+    "KSampleTest": "sizes",
+    "MaxnorTest": "search",
+    "OutlierTest": "n_weak",
+    "PooledTest": "b10_lower_bound",
+    "QTest": "alternative",
+}
+
 
 class Printout(NamedTuple):
     text: str
@@ -47,6 +60,13 @@ def provenance(arguments: Namespace) -> Provenance:
         options=plain(options),
         seed=arguments.seed,
     )
+
+
+def record_with(result: Result, **added: Any) -> dict[str, Any]:
+    """A result's JSON with a command's own keys, which stay in place as the result gains fields."""
+    fields = list(result.to_dict().items())
+    end = [name for name, _ in fields].index(_FIRST_ENDINGS[type(result).__name__]) + 1
+    return dict(fields[:end]) | plain(added) | dict(fields[end:])
 
 
 def as_json(arguments: Namespace, record: dict[str, Any]) -> str:
