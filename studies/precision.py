@@ -10,12 +10,11 @@ import numpy as np
 from waloddi._base.core_inputs import (
     Floats,
     Model,
+    OwnWindows,
     Params,
     Rounding,
-    Rows,
-    Schedules,
-    StopAtTime,
-    Withdrawals,
+    Timeline,
+    Windows,
 )
 from waloddi._base.measures import Edf, Estimates, IntervalEdf, SuspendedEdf
 from waloddi._engine.simulation import Job, Simulation, measured
@@ -28,9 +27,14 @@ REPLICATES = 10**7
 # The share of replicates below each critical value.
 LEVELS = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.999, 0.9999])
 LIVES = Params(0.0, 100.0, 0.4)
-EXITS = Withdrawals(np.linspace(40, 160, 10), np.linspace(0.04, 0.4, 10))
+EXITS = Windows(Timeline(np.linspace(40, 160, 10), np.linspace(0.04, 0.4, 10), np.ones(10)))
 _FIRST = np.linspace(10, 30, 30)
-SCHEDULES = Schedules(None, _FIRST, 8 * _FIRST, _FIRST, _FIRST, Rows(np.empty(0), np.empty(0)))
+_NEVER = np.full(30, -np.inf)
+SCHEDULES = Windows(own=OwnWindows(None, _NEVER, _FIRST, 8 * _FIRST, _NEVER, _FIRST, _FIRST))
+
+
+def stopped(time: float, failures: int) -> Windows:
+    return Windows(Timeline(np.array([time]), np.ones(1), np.ones(1)), failures=failures)
 
 
 def population(family: str, params: Params = LIVES) -> Distribution:
@@ -59,18 +63,18 @@ JOBS = {
         population("weibull").source(30, rounding=Rounding(4.0, 0.0)), Edf(model("weibull"))
     ),
     "lognormal stopped at a time, 20 of 30 failed": Job(
-        population("lognormal").source(30, StopAtTime(120.0, 20)), Edf(model("lognormal"))
+        population("lognormal").seen_through(stopped(120.0, 20), 30), Edf(model("lognormal"))
     ),
     "Weibull stopped at a time, 10 of 500 failed": Job(
-        population("weibull").source(500, StopAtTime(21.0, 10)), Edf(model("weibull"))
+        population("weibull").seen_through(stopped(21.0, 10), 500), Edf(model("weibull"))
     ),
     "Weibull with mixed suspensions, n = 30": Job(
-        population("weibull").source(30, EXITS), SuspendedEdf(model("weibull"))
+        population("weibull").seen_through(EXITS, 30), SuspendedEdf(model("weibull"))
     ),
     "log-logistic, n = 30": null("loglogistic", 30),
     "gamma, n = 30": null("gamma", 30),
     "Weibull on own schedules, n = 30": Job(
-        population("weibull").source(30, SCHEDULES), IntervalEdf(model("weibull"))
+        population("weibull").seen_through(SCHEDULES, 30), IntervalEdf(model("weibull"))
     ),
     "weibull3, n = 20": null("weibull3", 20),
     "Weibull scale and shape, for bounds, n = 30": Job(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from . import _pickles
 from ._base.errors import DataWarning, InputError, NotApplicableError, OptionWarning
 from ._core import version as __version__
+from ._data.recording.account import Recording
 from ._data.sample import Sample
 from ._engine import instructions as _instructions
 from ._engine.pvalue import TestResult
@@ -56,6 +57,7 @@ __all__ = [
     "NotApplicableError",
     "OptionWarning",
     "PooledTest",
+    "Recording",
     "Sample",
     "Statistic",
     "TestResult",

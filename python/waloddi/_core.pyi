@@ -65,6 +65,19 @@ def measure_width(measure: Measure) -> int:
 def measure_rows(measure: Measure, matrix: Floats, threads: int) -> Floats:
     """For each row of the matrix, the measure's row and the number of ties; flattened."""
 
+def lanes(source: Source, measure: Measure) -> tuple[float, bool] | None:
+    """If replicates can run side by side: the rows in each, and whether in single precision."""
+
+def simulate_law(
+    loadings: Floats,
+    room: float,
+    nodes: Floats,
+    blocks: tuple[str, int, int, int],
+    replicates: int,
+    threads: int,
+) -> Floats:
+    """Rows of the largest gap of a Gaussian process and two sums of its squares, flattened."""
+
 def simulate(
     source: Source,
     measure: Measure,

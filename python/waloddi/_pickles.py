@@ -11,7 +11,7 @@ from functools import partial
 from types import ModuleType
 from typing import Any
 
-from ._base.core_inputs import Intervals, Model, Observations, Params, Rounding, Rows
+from ._base.core_inputs import Intervals, Model, Observations, Params, Rounding, Rows, Stated
 from ._base.measures import Curves
 from ._base.result import Result
 from ._data.arrays import Layout
@@ -40,6 +40,7 @@ _PARTS: tuple[Any, ...] = (
     Problem,
     Rounding,
     Rows,
+    Stated,
     family_named,
 )
 

@@ -5,9 +5,8 @@ import pytest
 from scipy import optimize, stats
 
 from waloddi import InputError, Sample
-from waloddi._base.core_inputs import Inspections, Schedules
-from waloddi._data.sample import observations_of
-from waloddi._data.schedules import inspections_like
+from waloddi._data.recording.account import windows_of
+from waloddi._data.sample import observations_of, record_of
 from waloddi._data.turnbull import turnbull
 
 INF = np.inf
@@ -96,16 +95,14 @@ def test_one_schedule_makes_classes_and_fills_in_the_inspections_that_found_noth
 
 def test_withdrawals_at_shared_inspections_are_kept():
     sample = Sample.intervals([-INF, 1, 1, 2], [1, INF, 2, INF], [2, 4, 3, 1])
-    found = inspections_like(observations_of(sample))
-    assert isinstance(found, Inspections)
-    assert (found.times.tolist(), found.shares.tolist()) == ([1, 2], [0.5, 1])
+    found = windows_of(record_of(sample)).timeline
+    assert (found.times.tolist(), found.leaving.tolist()) == ([1, 2], [0.5, 1])
 
 
 def test_intervals_that_merely_miss_each_other_are_not_one_schedule():
-    found = inspections_like(observations_of(Sample.intervals([1, 5, 9, 20], [2, 7, 12, INF])))
-    assert isinstance(found, Schedules)
-    assert found.period[:3].tolist() == [1, 2, 3]
-    assert found.last[3] == 20
+    found = windows_of(record_of(Sample.intervals([1, 5, 9, 20], [2, 7, 12, INF]))).own
+    assert found.period[found.anchor.argsort()][:3].tolist() == [1, 2, 3]
+    assert found.last[found.anchor == 20] == 20
 
 
 @pytest.mark.parametrize(

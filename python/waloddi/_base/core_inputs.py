@@ -1,10 +1,9 @@
 """Plain descriptions of samples, models and populations, as the Rust core reads them.
 
-They pickle, so a job can travel to another process. The core tells the kinds of censoring apart
-by their class names.
+They pickle, so a job can travel to another process.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +18,15 @@ class Rows(NamedTuple):
 
     values: Floats = NOTHING
     counts: Floats = NOTHING
+
+    @classmethod
+    def tally(cls, values: Floats, counts: Floats) -> "Rows":
+        """The distinct values that occur, each with its total count."""
+        if (counts == 1).all():
+            distinct, repeats = np.unique(values, return_counts=True)
+            return cls(distinct, repeats.astype(float))
+        distinct, places = np.unique(values[counts > 0], return_inverse=True)
+        return cls(distinct, np.bincount(places, counts[counts > 0]).astype(float))
 
     def weights(self) -> Floats:
         return self.counts if self.counts.size else np.ones(self.values.size)
@@ -42,6 +50,8 @@ class Observations(NamedTuple):
     runouts: Rows = Rows()
     classes: Rows = Rows()
     intervals: Intervals = Intervals()
+    # The ages at which some of those items came under watch, always with counts.
+    entries: Rows = Rows()
 
 
 class Params(NamedTuple):
@@ -68,52 +78,49 @@ class Model(NamedTuple):
         return self.logarithmic and self.origin is None
 
     @property
+    def has_stated_centre(self) -> bool:
+        """Whether the parameter that slides the family along its axis is known.
+
+        The number of failures is then evidence against the model; otherwise the fit uses it up.
+        """
+        return (self.scale if self.logarithmic else self.origin) is not None
+
+    @property
     def freedom(self) -> int:
         """The number of parameters to estimate."""
         return [self.origin, self.scale, self.spread].count(None)
 
 
-class StopAtCount(NamedTuple):
-    failures: int
+class Timeline(NamedTuple):
+    """A window that items share. At each of the `times`, that share of the sound ones leaves.
 
-
-class StopAtTime(NamedTuple):
-    time: float
-    failures: int
-
-
-class Withdrawals(NamedTuple):
-    times: Floats
-    shares: Floats
-
-
-class Classes(NamedTuple):
-    limits: Floats
-
-
-class Inspections(NamedTuple):
-    """One schedule for all; after each time, that share of the sound items is withdrawn."""
+    `watched` is 1 where a failure up to that time is seen as it happens, and 0 where it is only
+    found then. Items that outlast all the times are watched until they fail.
+    """
 
     times: Floats
-    shares: Floats
+    leaving: Floats
+    watched: Floats
+    # Whether what is found is written as classes, empty ones too.
+    as_classes: bool = False
 
 
-class Schedules(NamedTuple):
-    """Each item's own inspections: at `first`, at `last`, and between at anchor + k·period.
+class OwnWindows(NamedTuple):
+    """Each item comes on test at its `entry`, is first looked at at `first`, and leaves at `last`.
 
-    These are on a clock that shows the time, or ln(time + offset). A period of 0 is a constant
-    watch. The items in `once` are inspected a single time.
+    Between those it is watched up to `watched_until`, and then inspected at anchor + k·period on a
+    clock that shows the time, or ln(time + offset). A period of 0 is a constant watch. The items
+    in `once` are inspected a single time.
     """
 
     offset: float | None = None
+    entry: Floats = NOTHING
     first: Floats = NOTHING
     last: Floats = NOTHING
+    watched_until: Floats = NOTHING
     anchor: Floats = NOTHING
     period: Floats = NOTHING
     once: Rows = Rows()
-
-
-Censoring: TypeAlias = StopAtCount | StopAtTime | Withdrawals | Classes | Inspections | Schedules
 
 
 class Rounding(NamedTuple):
@@ -130,10 +137,54 @@ class Rounding(NamedTuple):
     phase: float = 0.0
 
 
+class Windows(NamedTuple):
+    """A recording: what could have been seen of each item. The default hides nothing."""
+
+    # For all the items that have no window of their own.
+    timeline: Timeline | None = None
+    own: OwnWindows | None = None
+    # The test stops at this many failures; or, if its timeline ends it, it has so many by then.
+    failures: int | None = None
+    rounding: Rounding | None = None
+
+
+class Stated(NamedTuple):
+    """What a user said of a recording. An array has one entry for each row."""
+
+    stop: float | Floats | str | None = None
+    inspections: tuple[float, ...] | None = None
+    period: Floats | None = None
+    watched_until: float | None = None
+
+    @property
+    def inspects(self) -> bool:
+        return self.inspections is not None or (
+            self.period is not None and self.period.any().item()
+        )
+
+    @property
+    def is_by_item(self) -> bool:
+        return isinstance(self.stop, np.ndarray) or self.period is not None
+
+    def of_rows(self, rows: Any) -> "Stated":
+        """For some of the rows, whose own count of failures stopped no test."""
+        stop = self.stop[rows] if isinstance(self.stop, np.ndarray) else self.stop
+        period = None if self.period is None else self.period[rows]
+        return self._replace(stop=None if isinstance(stop, str) else stop, period=period)
+
+
 class Source(NamedTuple):
+    """A population, and the way that samples of it are recorded."""
+
     form: str
     logarithmic: bool
     params: Params
     size: int
-    censoring: Censoring
-    rounding: Rounding | None = None
+    windows: Windows = Windows()
+
+    @property
+    def rounding(self) -> Rounding | None:
+        return self.windows.rounding
+
+    def with_windows(self, **changes: Any) -> "Source":
+        return self._replace(windows=self.windows._replace(**changes))

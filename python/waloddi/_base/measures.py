@@ -19,8 +19,14 @@ class Edf(NamedTuple):
     classes: int = 0
 
 
+class StoppedEdf(NamedTuple):
+    """Row: D, W² and A², scaled for comparing a test that stopped at a time with its replicates."""
+
+    model: Model
+
+
 class SuspendedEdf(NamedTuple):
-    """Row: D, W² and A² in their form for suspensions among the failures."""
+    """Row: D, W² and A² in their form for suspensions or entries among the failures."""
 
     model: Model
 
@@ -87,9 +93,8 @@ class ShapiroWilk(NamedTuple):
 
 
 Ordered: TypeAlias = Standardised | TikuSingh | Combined | ShapiroWilk
-Measure: TypeAlias = (
-    Estimates | Edf | SuspendedEdf | IntervalEdf | Curves | Q | Quotients | Values | Ordered
-)
+AnyEdf: TypeAlias = Edf | StoppedEdf | SuspendedEdf | IntervalEdf
+Measure: TypeAlias = Estimates | AnyEdf | Curves | Q | Quotients | Values | Ordered
 
 
 class PooledEstimates(NamedTuple):

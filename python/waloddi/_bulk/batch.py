@@ -22,7 +22,7 @@ from .._base.result import Result, instructions_in_use, plain
 from .._base.wording import count_of, table_text
 from .._data.sample import Sample
 from .._engine.evaluation import measure_matrix
-from .._engine.limiting import LARGE_SAMPLE
+from .._engine.planner import LARGE_SAMPLE
 from .._engine.pvalue import TestResult
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import family_named

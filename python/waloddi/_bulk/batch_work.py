@@ -13,7 +13,7 @@ from .._base.errors import InputError
 from .._base.progress import progress_bar
 from .._data.arrays import rows_of
 from .._data.sample import LEAST_SIZE, Sample, one_row_each
-from .._engine.limiting import LARGE_SAMPLE
+from .._engine.planner import LARGE_SAMPLE
 from .._testing.own_statistic import StatisticError
 from .rounded_rows import even_step
 

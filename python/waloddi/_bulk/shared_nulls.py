@@ -27,8 +27,8 @@ from .._engine.simulation import Job, Simulation
 from .._families.catalogue import Family, family_named
 from .._families.distribution import Distribution
 from .._fitting.fit import Fit, allowing_for_rounding, fit, model_of, population_of
-from .._testing.edf import CLASSES_NOTE, edf_measure, observed_row, require_enough
-from .._testing.edf_null import edf_job
+from .._testing.edf import CLASSES_NOTE, observed_row, require_enough
+from .._testing.edf_null import edf_job, edf_measure
 from .._testing.procedure import (
     COMBINED_SIGNS,
     EDF_STATISTICS,

@@ -113,14 +113,34 @@ def counts_of(counts: Any, layout: Layout) -> Floats:
     return _kept(weights, layout)
 
 
-def labels_of(name: str, column: Any, layout: Layout) -> list[str]:
-    """The label of each value that is present. Equal labels, such as 1 and 1.0, get one name."""
-    kind = "group" if name == "by" else "batch"
+def column_of(name: str, column: Any, layout: Layout) -> Floats:
+    """A number, perhaps infinite, for each value that is present."""
+    _require_order(name, layout)
+    given = checks.floats(name, np.ma.filled(aligned(name, column, layout), 0))
+    if given.shape != (layout.size,):
+        raise InputError(f"{name} has {given.size} entries for {layout.size} values")
+    if (blank := np.isnan(given) & (True if layout.present is None else layout.present)).any():
+        raise InputError(f"{name}[{blank.argmax()}] is not a number")
+    return _kept(given, layout)
+
+
+def _require_order(name: str, layout: Layout) -> None:
     if layout.reordered:
         raise InputError(
             f"a CensoredData has reordered its values, so {name} cannot be matched to them; use "
             "Sample(values, censored=flags) or Sample.intervals(lower, upper)"
         )
+
+
+def optional_labels_of(name: str, column: Any, layout: Layout) -> tuple[str | None, ...]:
+    """Labels that may be missing, as a runout's mode of failure is."""
+    return tuple(label.strip() or None for label in labels_of(name, column, layout, missing=""))
+
+
+def labels_of(name: str, column: Any, layout: Layout, missing: str | None = None) -> list[str]:
+    """The label of each value that is present. Equal labels, such as 1 and 1.0, get one name."""
+    kind = {"by": "group", "modes": "mode"}.get(name, "batch")
+    _require_order(name, layout)
     size = layout.size if layout.present is None else int(layout.present.sum())
     if (
         isinstance(column, str)
@@ -135,7 +155,9 @@ def labels_of(name: str, column: Any, layout: Layout) -> list[str]:
             continue
         label = item.as_py() if hasattr(item, "as_py") else item
         if _is_missing(label):
-            raise InputError(f"{name}[{place}] names no {kind}")
+            if missing is None:
+                raise InputError(f"{name}[{place}] names no {kind}")
+            label = missing
         labels.append(
             names.setdefault(label if isinstance(label, Hashable) else str(label), str(label))
         )

@@ -16,7 +16,7 @@ def failed_shares(sample: Sample, extra: int = 0) -> tuple[Floats, Floats]:
 
     With one `extra` item on test, the shares are Johnson's adjusted ranks over n + 1.
     """
-    _, runouts, classes, _ = observations_of(sample)
+    _, runouts, classes, *_ = observations_of(sample)
     if sample.is_interval:
         values, shares = turnbull(*sample.limits, sample.counts.astype(float))
         return values, shares * sample.n / (sample.n + extra)

@@ -51,7 +51,7 @@ def require_variety(record: Record) -> None:
     # Plain values need not be sorted for this.
     if record.counts is None and record.lower is None and record.values[0] != record.values[-1]:
         return
-    failures, runouts, classes, intervals = record.readings
+    failures, runouts, classes, intervals, _ = record.readings
     if classes.values.size and np.count_nonzero(classes.counts) < 2:
         raise InputError("the sample is constant: every item is in one class")
     if failures.values.size and not intervals.counts.size:

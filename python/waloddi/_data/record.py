@@ -6,11 +6,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._base.core_inputs import Floats, Intervals, Observations, Rounding, Rows
+from .._base.core_inputs import Floats, Intervals, Observations, Rounding, Rows, Stated
 from .arrays import Layout, Mask
 from .grid import cell_limits, cell_middles, figure_steps
 from .resolution import detect_figures, detect_resolution, figures_shown, least_step
-from .schedules import as_classes_if_shared
+from .timelines import as_classes_if_shared
 
 Auto: TypeAlias = Literal["auto"]
 
@@ -32,6 +32,10 @@ class Record:
     layout: Layout | None = None
     # One of several pooled samples, which may be too small or too uniform to stand alone.
     is_level: bool = False
+    # The age at which each row came under watch, or -inf; None if none came late.
+    entry: Floats | None = None
+    modes: tuple[str | None, ...] | None = None
+    stated: Stated = Stated()  # noqa: RUF009 - a tuple, so never changed
 
     @property
     def flags(self) -> Mask:
@@ -52,22 +56,28 @@ class Record:
         """The rows in order, with rounded values as they were written."""
         if self.grouped:
             return Observations(classes=Rows(self.values, self.weights))
-        if self.censored is None and self.counts is None:
+        if self.censored is None and self.counts is None and self.entry is None:
             return Observations(Rows(np.sort(self.values)))
         values, counts, ran_out = self.values, self.weights, self.flags
         exact = ~ran_out if self.lower is None else ~ran_out & (self.lower == values)
         failures = Rows(np.sort(values[exact & (counts > 0)]))
         if (
             self.counts is not None
-            and not ((rows := merged(values[exact], counts[exact])).counts == 1).all()
+            and not ((rows := Rows.tally(values[exact], counts[exact])).counts == 1).all()
         ):
             failures = rows
-        runouts = merged(values[ran_out], counts[ran_out])
+        runouts = Rows.tally(values[ran_out], counts[ran_out])
+        entries = Rows()
+        if self.entry is not None:
+            late = np.isfinite(self.entry)
+            entries = Rows.tally(self.entry[late], counts[late])
         if self.lower is None:
-            return Observations(failures, runouts)
+            return Observations(failures, runouts, entries=entries)
         between = ~exact & ~ran_out
         found = merged_intervals(self.lower[between], values[between], counts[between])
-        return as_classes_if_shared(Observations(failures, runouts, intervals=found))
+        return as_classes_if_shared(
+            Observations(failures, runouts, Rows(), found, entries), self.stated
+        )
 
     @cached_property
     def observations(self) -> Observations:
@@ -82,7 +92,7 @@ class Record:
     @cached_property
     def distinct(self) -> Rows:
         failures = self.observations.failures
-        return merged(failures.values, failures.weights())
+        return Rows.tally(failures.values, failures.weights())
 
     @cached_property
     def has_ties(self) -> bool:
@@ -102,7 +112,7 @@ class Record:
             and not self._may_have_figures
         ):
             return None
-        values, counts = merged(failures.values, failures.weights())
+        values, counts = Rows.tally(failures.values, failures.weights())
         figures = detect_figures(values, counts) if self._finds_figures else self.figures
         if isinstance(figures, int):
             return Rounding(
@@ -150,20 +160,15 @@ def row_limits(record: Record) -> tuple[Floats, Floats]:
         cells = cell_limits(record.grid, cell_middles(record.grid, values, record.direction))
         read = (lower == upper) & ~record.flags
         lower, upper = np.where(read, cells[0], lower), np.where(read, cells[1], upper)
+    if record.entry is not None:
+        lower = np.maximum(lower, record.entry)
     return lower.copy(), np.where(record.flags, np.inf, upper)
-
-
-def merged(values: Floats, counts: Floats) -> Rows:
-    if (counts == 1).all():
-        distinct, repeats = np.unique(values, return_counts=True)
-        return Rows(distinct, repeats.astype(float))
-    distinct, places = np.unique(values[counts > 0], return_inverse=True)
-    return Rows(distinct, np.bincount(places, counts[counts > 0]).astype(float))
 
 
 def merged_intervals(lower: Floats, upper: Floats, counts: Floats) -> Intervals:
     """The distinct intervals, in the order of their upper limits."""
-    pairs = np.column_stack([upper, lower])[counts > 0]
-    distinct, places = np.unique(pairs, axis=0, return_inverse=True)
-    totals = np.bincount(places.ravel(), counts[counts > 0]).astype(float)
-    return Intervals(distinct[:, 1].copy(), distinct[:, 0].copy(), totals)
+    order = np.lexsort((lower, upper))
+    lower, upper, counts = (column[order][counts[order] > 0] for column in (lower, upper, counts))
+    leads = np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1]))[: counts.size]
+    totals = np.bincount(leads.cumsum() - 1, counts).astype(float)
+    return Intervals(lower[leads], upper[leads], totals)

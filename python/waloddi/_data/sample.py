@@ -1,5 +1,6 @@
 """`Sample`: checked data, with what is known about how they were recorded."""
 
+import copy
 from dataclasses import replace
 from typing import Any, Literal, Self, TypeAlias
 
@@ -15,6 +16,8 @@ from .arrays import counts_of, layout_of
 from .given import interval_record, record_from, require_grid, require_variety, stated_rounding
 from .grid import steps_at
 from .record import Record, row_limits
+from .recording.account import Ending, Recording, described, ending_of, rounding_words
+from .recording.statement import with_entries_and_modes, with_statement
 
 LEAST_SIZE = 3
 
@@ -34,6 +37,8 @@ class Sample:
             is stated, each reading is fitted as the interval that it stands for.
         significant_figures: How many the readings were written to. "auto" finds that if the
             resolution is "auto" too and the step plainly grows with the values.
+        entry: The age at which each item came under watch, if some were not watched from new.
+        modes: Each failure's mode, for `analyze_modes`. A runout needs none.
 
     >>> print(Sample([410, 520, 520, 700, 1000], censored=[0, 0, 0, 0, 1]))
     5 values, 1 runout (stopped at a fixed time), rounded to 10
@@ -67,12 +72,15 @@ class Sample:
         name: str | None = None,
         rounding: str | None = None,
         significant_figures: int | Literal["auto"] | None = "auto",
+        entry: ArrayLike | None = None,
+        modes: Any = None,
     ) -> None:
         if isinstance(values, Record):
             record = values
         else:
             stated = stated_rounding(resolution, significant_figures, rounding)
             record = replace(record_from(values, censored, counts), **stated)
+        record = with_entries_and_modes(record, entry, modes)
         label = getattr(values, "name", None) if name is None else name
         self.name = str(label) if isinstance(label, str | int) and label != "" else None
         self._record = record
@@ -117,18 +125,25 @@ class Sample:
         counts: ArrayLike | None = None,
         *,
         name: str | None = None,
+        resolution: float | Literal["auto"] | None = "auto",
+        rounding: str | None = None,
+        significant_figures: int | Literal["auto"] | None = "auto",
+        entry: ArrayLike | None = None,
+        modes: Any = None,
     ) -> Self:
         """Items that each outlasted `lower` and had failed by `upper`.
 
         Equal limits are an exact value. A lower limit of -inf is a failure found at the first
-        inspection, and an upper limit of inf is a runout.
+        inspection, and an upper limit of inf is a runout. The other options are those of `Sample`,
+        and the rounding is that of the exact values.
 
         >>> inf = float("inf")
         >>> print(Sample.intervals([-inf, 120, 310, 500], [200, 340, 470, inf]))
         4 values, 3 of them in intervals, 1 runout
         """
-        record = interval_record(lower, upper, counts)
-        return cls(replace(record, resolution="auto", figures="auto"), name=name)
+        stated = stated_rounding(resolution, significant_figures, rounding)
+        record = replace(interval_record(lower, upper, counts), **stated)
+        return cls(record, name=name, entry=entry, modes=modes)
 
     @property
     def values(self) -> Floats:
@@ -163,20 +178,57 @@ class Sample:
     @property
     def is_interval(self) -> bool:
         """Whether some failures lie in intervals that do not make one set of classes."""
-        return bool(self._record.readings.intervals.counts.size)
+        record = self._record
+        found = record.readings.intervals.counts.size
+        return bool(found) or (record.lower is None and record.stated.inspects)
 
     @property
-    def censoring(self) -> Literal["none", "fixed-count", "fixed-time", "mixed"]:
-        """How the runouts came about, judged by where they lie."""
-        failures, runouts, _, intervals = self._record.observations
-        if not self.n_runouts:
-            return "none"
-        if self.is_grouped:
-            return "fixed-time"
-        last = np.append(failures.values[-1:], intervals.upper[-1:]).max(initial=-np.inf)
-        if runouts.values.size > 1 or runouts.values[0] < last:
-            return "mixed"
-        return "fixed-count" if runouts.values[0] == last and not self.is_interval else "fixed-time"
+    def censoring(self) -> Ending:
+        """How the runouts came about: "none", "fixed-count", "fixed-time" or "mixed"."""
+        return ending_of(self._record)
+
+    @property
+    def recording(self) -> Recording:
+        """What could have been seen of the items, and what had to be assumed about that."""
+        return described(self._record, self.resolution, self.significant_figures)
+
+    def recorded(
+        self,
+        *,
+        stop: ArrayLike | Literal["count"] | None = None,
+        inspections: ArrayLike | None = None,
+        period: ArrayLike | None = None,
+        watched_until: float | None = None,
+    ) -> Self:
+        """A copy whose recording is stated, where it would otherwise be inferred from the rows.
+
+        That changes the simulated samples behind a p-value or a bound, and never the estimates.
+
+        Args:
+            stop: When the test would have ended: one time, one for each row, or "count" if the
+                last failure ended it.
+            inspections: The times at which all the items were inspected.
+            period: Or the gap between inspections: one for all, or one for each row. 0 is a
+                constant watch, and inf a single inspection.
+            watched_until: When a constant watch gave way to those inspections.
+
+        >>> print(Sample([41.3, 52.9, 75.0, 75.0], [0, 0, 0, 1]).recorded(stop=75).recording)
+        watched up to 75
+        """
+        made = copy.copy(self)
+        record = with_statement(self._record, stop, inspections, period, watched_until)
+        vars(made).update(_record=record)
+        return made
+
+    @property
+    def entry(self) -> Floats | None:
+        """The age at which each row came under watch, or -inf; None if no item entered late."""
+        return None if self._record.entry is None else self._record.entry.copy()
+
+    @property
+    def modes(self) -> tuple[str | None, ...] | None:
+        """Each row's mode of failure, if those were given."""
+        return self._record.modes
 
     @property
     def resolution(self) -> float | None:
@@ -220,15 +272,18 @@ class Sample:
         elif self._record.lower is not None:
             parts.append(f"{self.n_failures - readings.failures.total():,} of them in intervals")
         if self.n_runouts or self.source:
-            how = _CENSORING_WORDS[self.censoring] if self._record.lower is None else ""
+            how = (
+                _CENSORING_WORDS[self.censoring]
+                if self._record.lower is None and self.n_runouts
+                else ""
+            )
             parts.append(count_of(self.n_runouts, "runout") + how)
+        if late := readings.entries.total():
+            parts.append(f"{late:,} entered late")
         if self.source or self.n_missing:
             parts.append(count_of(self.n_missing, "empty cell" if self.source else "masked value"))
         if self.resolution:
-            step = f"{self.resolution:.6g}"
-            if self.significant_figures:
-                step = count_of(self.significant_figures, "significant figure")
-            parts.append(f"rounded {_DIRECTION_WORDS[self.rounding]} {step}")
+            parts.append(rounding_words(self.resolution, self.significant_figures, self.rounding))
         label = self.source or self.name
         return (f"{label}: " if label else "") + ", ".join(parts)
 
@@ -241,7 +296,6 @@ _CENSORING_WORDS = {
     "fixed-time": " (stopped at a fixed time)",
     "mixed": " (mixed suspensions)",
 }
-_DIRECTION_WORDS = {None: "to", "nearest": "to the nearest", "up": "up to", "down": "down to"}
 _SUMMARY = (
     "name",
     "source",
@@ -258,6 +312,7 @@ _SUMMARY = (
     "warnings",
     "read_as",
     "read_options",
+    "recording",
 )
 
 
@@ -304,20 +359,21 @@ def set_path(sample: Sample, path: str) -> None:
 
 def least_failure(sample: Sample) -> float:
     """The least failure, or the least limit by which an item is known to have failed."""
-    failures, _, classes, intervals = observations_of(sample)
+    failures, _, classes, intervals, _ = observations_of(sample)
     marks = (failures.values, classes.values[classes.counts > 0], intervals.upper)
     return float(min(values[0] for values in marks if values.size))
 
 
 def distinct_limits(sample: Sample) -> int:
     """At how many finite values the sample says anything about the distribution function."""
-    failures, runouts, classes, intervals = observations_of(sample)
+    failures, runouts, classes, intervals, _ = observations_of(sample)
     marks = np.concatenate([failures.values, runouts.values, classes.values, *intervals[:2]])
     return np.unique(marks[np.isfinite(marks)]).size
 
 
 def one_row_each(sample: Sample) -> Observations:
     """The observations with a row for every failure, as methods that use ranks need."""
+    require_watched_from_new(sample, "this method ranks the failures, so it")
     if sample.is_interval:
         raise NotApplicableError(
             "this method ranks the failures, and intervals leave their order unknown"
@@ -335,7 +391,13 @@ def one_row_each(sample: Sample) -> Observations:
     return observations._replace(failures=Rows(expanded))
 
 
+def require_watched_from_new(sample: Sample, what: str) -> None:
+    if record_of(sample).entry is not None:
+        raise NotApplicableError(f"{what} needs items watched from new, and cannot take late entry")
+
+
 def require_complete(sample: Sample, what: str) -> None:
+    require_watched_from_new(sample, what)
     if sample.is_grouped or sample.is_interval or sample.n_runouts:
         kind = "has intervals" if sample.is_interval else "has runouts"
         kind = "is grouped in classes" if sample.is_grouped else kind

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
@@ -52,6 +53,9 @@ def part_maker(sample: Sample, *, levels: bool = False) -> Callable[[Sequence[in
         values, lower = whole.values[rows], None if whole.lower is None else whole.lower[rows]
         if lower is not None and (lower == values)[weights[rows] > 0].all():
             lower = None
+        entry = None if whole.entry is None else whole.entry[rows]
+        if entry is not None and np.isinf(entry[weights[rows] > 0]).all():
+            entry = None
         record = replace(
             whole,
             values=values,
@@ -59,10 +63,15 @@ def part_maker(sample: Sample, *, levels: bool = False) -> Callable[[Sequence[in
             counts=weights[rows],
             lower=lower,
             layout=None,
+            entry=entry,
+            modes=None if whole.modes is None else tuple(whole.modes[row] for row in rows),
+            stated=whole.stated.of_rows(rows),
         )
         made = Sample(record, name=sample.name)
         if sample.batches is not None:
             made.batches = tuple(sample.batches[row] for row in rows)
+        if sample.lines is not None:
+            made.lines = sample.lines[rows]
         return made
 
     return part
@@ -80,5 +89,5 @@ def with_batches(sample: Sample, batches: Any) -> Sample:
 def restated(sample: Sample, direction: str) -> Sample:
     """The same readings, had they been rounded in that direction."""
     made = Sample(replace(record_of(sample), direction=direction), name=sample.name)
-    made.batches = sample.batches
+    made.batches, made.lines = sample.batches, sample.lines
     return made

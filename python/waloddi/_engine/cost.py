@@ -1,38 +1,18 @@
-"""What a measure costs, and how many threads that is worth."""
+"""What a measure costs, and how many threads that is worth.
+
+These are rough times. They size chunks of work and the default number of replicates, and have no
+say in which numbers a replicate draws.
+"""
 
 import os
 
 import numpy as np
 
 from .._base import checks, core, limits
-from .._base.core_inputs import (
-    Classes,
-    Inspections,
-    Schedules,
-    Source,
-    StopAtCount,
-    StopAtTime,
-    Withdrawals,
-)
-from .._base.measures import (
-    Curves,
-    Edf,
-    Estimates,
-    Measure,
-    Q,
-    Quotients,
-    SuspendedEdf,
-    Values,
-)
+from .._base.core_inputs import Source
+from .._base.measures import Curves, Estimates, Measure, Q, Quotients, Values
 
-_LONGEST_BLOCK = 256
-# The core simulates this many replicates side by side, within the limits that `lanes/` sets.
-# Those are repeated here only to estimate times.
-_BATCH = 32
-_MOST_FAILURES = 2048
-_MOST_EXITS = 128
-_MOST_ITEMS_IN_SINGLE = 500
-_MOST_INTERVALS = 1024
+LONGEST_BLOCK = 256
 # How many times longer a fit takes if the form changes with its spread.
 _SLOWER = {"log-gamma": 12, "sinh-normal": 6}
 
@@ -50,17 +30,9 @@ def threads_for(microseconds: float, workers: int | None) -> int:
     return count if microseconds > (20_000 if count == 1 else 500) else 0
 
 
-def block_length(microseconds: float) -> int:
-    """How many replicates of this cost share a random stream."""
-    return int(min(_LONGEST_BLOCK, max(1, 200 / microseconds)))
-
-
-def replicate_block_length(source: Source, measure: Measure) -> int:
-    """The same for one source, in whole batches where the core may simulate those."""
-    microseconds = replicate_cost(source, measure)
-    if _batch_rows(source, measure) is None:
-        return block_length(microseconds)
-    return _BATCH * max(1, block_length(microseconds / 20) // _BATCH)
+def block_length(rows: float) -> int:
+    """How many replicates of so many rows share a random stream, when drawn one at a time."""
+    return int(max(1, min(16, 512 // max(rows, 1))))
 
 
 def cost(measure: Measure, rows: float, *, censored: bool = False) -> float:
@@ -83,68 +55,45 @@ def cost(measure: Measure, rows: float, *, censored: bool = False) -> float:
 
 
 def replicate_cost(source: Source, measure: Measure) -> float:
-    if batched := _batch_rows(source, measure):
-        return _cost_in_a_batch(source, measure, *batched)
-    match source.censoring:
-        case Classes(limits):
-            return cost(measure, limits.size, censored=True) + 0.1 * limits.size
-        case Inspections(times, _):
-            return cost(measure, 2 * times.size, censored=True) + 0.1 * times.size
-        case Schedules() as schedules:
-            rows = schedules.first.size + 2 * schedules.once.values.size
-            return cost(measure, rows, censored=True)
-        case StopAtCount(failures) | StopAtTime(_, failures):
-            return cost(measure, failures) + (
-                cost(measure, 2, censored=True) if failures < source.size else 0
-            )
-        case Withdrawals(times):
-            expected = _expected_failures(source, source.censoring)
-            return cost(measure, expected) + cost(measure, times.size, censored=True)
+    """Roughly the microseconds of one replicate, by the quicker way that the core has."""
+    lanes = core.lanes(source, measure)
+    return cost_in_lanes(source, measure, *lanes) if lanes else cost_alone(source, measure)
 
 
-def _expected_failures(source: Source, withdrawals: Withdrawals) -> float:
+def cost_alone(source: Source, measure: Measure) -> float:
+    exact, others = _rows(source)
+    return cost(measure, exact) + (cost(measure, others, censored=True) if others else 0)
+
+
+def _rows(source: Source) -> tuple[float, float]:
+    """About how many failures a replicate sees exactly, and how many other rows it has."""
+    timeline, own, failures, _ = source.windows
+    if own:
+        return 0, own.entry.size + np.isfinite(own.entry).sum() + 2 * own.once.values.size
+    if failures is not None or timeline is None:
+        return failures or source.size, 2 * (failures is not None)
     origin, scale, spread = source.params
     with np.errstate(over="ignore"):
-        reach = np.clip((withdrawals.times - origin) / scale, -1e300, 1e300)
+        reach = np.clip((timeline.times - origin) / scale, -1e300, 1e300)
     z = np.log(np.maximum(reach, 1e-300)) / spread if source.logarithmic else reach
-    leaving = -np.diff(np.cumprod(1 - withdrawals.shares), prepend=1)
-    return source.size * max(0.0, 1 - float(leaving @ (1 - core.tails(source.form, z)[0])))
+    failing = np.diff(core.tails(source.form, z)[0], prepend=0, append=1)
+    staying = np.append(1, np.cumprod(1 - timeline.leaving)) * np.append(timeline.watched, 1)
+    return source.size * float(failing @ staying), float((2 - timeline.watched).sum())
 
 
-def _batch_rows(source: Source, measure: Measure) -> tuple[float, int] | None:
-    """The rows of failures and of runouts, if replicates are simulated side by side."""
-    match source.censoring:
-        case StopAtCount(failed) | StopAtTime(_, failed):
-            failures, exits = float(failed), int(failed < source.size)
-        case Withdrawals(times) if isinstance(measure, Edf | SuspendedEdf | Estimates):
-            failures, exits = _expected_failures(source, source.censoring), times.size
-        case Inspections(times, _):
-            return _interval_rows(measure, 2 * times.size)
-        case Schedules() as own if (own.period > 0).all():
-            return _interval_rows(measure, own.first.size + 2 * own.once.values.size)
-        case _:
-            return None
-    fits = failures <= _MOST_FAILURES and exits <= _MOST_EXITS
-    return (failures, exits) if fits and not isinstance(measure, Curves | Values) else None
-
-
-def _interval_rows(measure: Measure, rows: int) -> tuple[float, int] | None:
-    if isinstance(measure, Curves | Q | Quotients | Values) or rows > _MOST_INTERVALS:
-        return None
-    is_line = not measure.model.has_free_threshold and measure.model.form not in _SLOWER
-    return (rows, 0) if is_line else None
-
-
-def _cost_in_a_batch(source: Source, measure: Measure, failures: float, exits: int) -> float:
-    rows = failures + exits
+def cost_in_lanes(source: Source, measure: Measure, rows: float, single: bool) -> float:
+    timeline, own, failures, rounding = source.windows
+    if isinstance(measure, Curves):
+        return cost(measure, rows) / 5
     if isinstance(measure, Quotients):
         return 0.03 + rows * 0.004 * (measure.depth + 3)
     if isinstance(measure, Q | Values):
         return 0.03 + rows * 0.01
-    if isinstance(source.censoring, Inspections | Schedules):
+    if own or (timeline and not timeline.watched.all()):
         return 0.3 + rows * 0.1
-    each = 0.005 + 0.002 * bool(source.rounding) + 0.002 * bool(exits)
-    if isinstance(source.censoring, Withdrawals):
+    exits = timeline.times.size if timeline else int((failures or source.size) < source.size)
+    each = 0.005 + 0.002 * bool(rounding) + 0.002 * bool(exits)
+    if exits > 1:
         each += 0.004 + 0.0002 * exits
     if measure.model.has_free_threshold:
         each += 0.3 if exits else 0.15
@@ -152,8 +101,5 @@ def _cost_in_a_batch(source: Source, measure: Measure, failures: float, exits: i
         each *= _SLOWER.get(measure.model.form, 1)
     elif measure.model.form in _SLOWER:
         each *= 3
-    single = source.size <= _MOST_ITEMS_IN_SINGLE and isinstance(
-        measure, Edf | SuspendedEdf | Estimates
-    )
     # Estimates are kept and partitioned in Python, which takes longer than making them.
     return (0.3 if isinstance(measure, Estimates) else 0.03) + rows * each * (1 if single else 2)

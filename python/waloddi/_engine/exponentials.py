@@ -30,7 +30,7 @@ class FromExponentials:
 
     @property
     def block_length(self) -> int:
-        return block_length(self.cost)
+        return block_length(self.width / 16)
 
     def rows(self, blocks: Blocks, size: int, workers: int) -> Floats:
         source = Distribution(EXPONENTIAL, Params()).source(self.width)

@@ -3,14 +3,15 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.core_inputs import Floats
-from .pvalue import EQUAL_WITHIN, Calibration, NullSource, require_replicates
+from .planner import ANY_SIMULATION, CARRIED_TABLE, TABLE, Plan
+from .pvalue import EQUAL_WITHIN, Calibration, NullSource, require_replicates, simulation_plan
 from .simulation import Simulation, Task, measured
 
 # Up to this many replicates are kept and sorted; more are counted in fine bins.
@@ -31,6 +32,12 @@ class NullDistribution(ABC):
     generator: str
     # The smallest tail probability that can be told; beyond it a p-value is only a bound.
     floor: float
+    # How its replicates were run, if they are fresh ones.
+    made_by: Plan = field(default=ANY_SIMULATION, kw_only=True)
+
+    @property
+    def plan(self) -> Plan:
+        return {"table": TABLE, "limiting law": CARRIED_TABLE}.get(self.source, self.made_by)
 
     @abstractmethod
     def lower(self, x: Floats) -> Floats:
@@ -67,6 +74,8 @@ class NullDistribution(ABC):
             n_resamples=self.n_resamples,
             seed=self.seed,
             generator=self.generator,
+            route=self.plan.route,
+            route_reason=self.plan.reason,
         )
 
     def pvalue_error(self, pvalues: Floats, sign: int) -> Floats:
@@ -163,11 +172,11 @@ def _order_statistics(largest: Floats, count: int, p: Floats) -> Floats:
     return np.asarray(low + place % 1 * (high - low))
 
 
-def from_replicates(values: Floats, simulation: Simulation) -> Replicates:
+def from_replicates(values: Floats, simulation: Simulation, task: Task | None = None) -> Replicates:
     """The result takes `values` over, and may reorder them."""
     require_replicates(values.size)
     made = (values.size, simulation.seed, simulation.generator)
-    return Replicates("simulation", *made, 0.0, values)
+    return Replicates("simulation", *made, 0.0, values, made_by=simulation_plan(task, simulation))
 
 
 def simulate_nulls(
@@ -186,14 +195,15 @@ def simulate_nulls(
         for part in simulation.chunks(job, count, partial(_columns, list(columns))):
             kept[:, filled : filled + part.shape[1]] = part
             filled += part.shape[1]
-        return [from_replicates(values[:filled], simulation) for values in kept]
+        return [from_replicates(values[:filled], simulation, job) for values in kept]
     pilots = simulate_nulls(job, columns, _PILOT_REPLICATES, simulation)
     quantiles = np.array([pilot.quantile(np.array([0.1, 0.5, 0.9])) for pilot in pilots])
     centres, widths = quantiles[:, 1:2], np.maximum((quantiles[:, 2:] - quantiles[:, :1]) / 2, 1e-9)
     counts = sum(simulation.chunks(job, count, partial(_binned, list(columns), centres, widths)))
     edges = centres + widths * np.sinh(np.linspace(-_BIN_REACH, _BIN_REACH, _BINS + 1))
     return [
-        _from_bins(*binned, simulation) for binned in zip(edges, np.asarray(counts), strict=True)
+        replace(_from_bins(*binned, simulation), made_by=simulation_plan(job, simulation))
+        for binned in zip(edges, np.asarray(counts), strict=True)
     ]
 
 
@@ -212,7 +222,10 @@ def _upper_tails(
     if min(column.size for column in values) < total * _with_margin(tail, total, 4):
         return None
     made = (total, simulation.seed, simulation.generator)
-    return [UpperTail("simulation", *made, 0.0, column) for column in values]
+    return [
+        UpperTail("simulation", *made, 0.0, column, made_by=simulation_plan(job, simulation))
+        for column in values
+    ]
 
 
 def _with_margin(share: float, count: int, errors: float) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from .._base.core_inputs import Floats
 from .._base.errors import NotApplicableError
 from .._base.result import Result
-from .simulation import Simulation, Task, measured
+from .planner import CARRIED_TABLE, Plan, Route, plan
+from .simulation import Simulation, Task, measured, runs_in_lanes
 
 # Statistics that are equal on paper can differ by rounding, and must still count as equal.
 EQUAL_WITHIN = 1e-9
@@ -38,6 +39,8 @@ class Calibration(TypedDict):
     n_resamples: int
     seed: int
     generator: str
+    route: Route
+    route_reason: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +54,8 @@ class TestResult(Result):
             for a large sample the "limiting law". `n_resamples`, `seed` and `generator` describe
             the replicates behind it.
         notes: Anything else that bears on the result.
+        route: How the planner found the null distribution: by "table", "shared simulation",
+            "vector simulation", "scalar simulation" or "large-sample law". `route_reason` says why.
     """
 
     __test__ = False
@@ -64,6 +69,12 @@ class TestResult(Result):
     seed: int
     generator: str
     notes: tuple[str, ...] = ()
+    # Stored fields grow only at the end, so each test declares these after its own.
+    if TYPE_CHECKING:
+        route: Route | None = None
+        route_reason: str | None = None
+    else:
+        route = route_reason = None
 
     def _text(self, headline: str, *details: str) -> str:
         joint = " from" if self.source == "limiting law" else " of"
@@ -87,15 +98,31 @@ def binomial_error(p: float, count: int) -> float:
     return math.sqrt(max(p * (1 - p), 0) / count)
 
 
-def simulated(pvalue: float, count: int, simulation: Simulation) -> Calibration:
+def source_of(chosen: Plan) -> NullSource:
+    if chosen.route == "table" or chosen.route == "shared simulation":
+        return chosen.route
+    return "simulation" if chosen.simulates else "limiting law"
+
+
+def simulation_plan(task: Task | None, simulation: Simulation, chosen: Plan | None = None) -> Plan:
+    """The plan under which a task is run."""
+    return (chosen or plan(simulation.n_resamples)).in_lanes(runs_in_lanes(task))
+
+
+def simulated(
+    pvalue: float, count: int, simulation: Simulation, chosen: Plan | None = None
+) -> Calibration:
+    chosen = chosen or simulation_plan(None, simulation)
     return Calibration(
         pvalue=pvalue,
         pvalue_bound=None,
         stderr=binomial_error(pvalue, count),
-        source="simulation",
+        source=source_of(chosen),
         n_resamples=count,
         seed=simulation.seed,
         generator=simulation.generator,
+        route=chosen.route,
+        route_reason=chosen.reason,
     )
 
 
@@ -111,8 +138,17 @@ def default_replicates(job: Task, simulation: Simulation) -> int:
     return 199 if too_slow else count
 
 
+def under(chosen: Plan, calibration: Calibration) -> Calibration:
+    """The calibration, marked as having come by this plan."""
+    return calibration | {
+        "source": source_of(chosen),
+        "route": chosen.route,
+        "route_reason": chosen.reason,
+    }
+
+
 def as_limit(calibration: Calibration) -> Calibration:
-    return calibration | {"source": "limiting law"}
+    return under(CARRIED_TABLE, calibration)
 
 
 def count_pvalues(
@@ -121,6 +157,7 @@ def count_pvalues(
     tails: Sequence[tuple[int, int]],
     simulation: Simulation,
     least_replicates: int = 0,
+    chosen: Plan | None = None,
 ) -> list[Calibration]:
     """The p-value of the `observed` row in each (column, sign): 1 for the upper tail, -1 the lower.
 
@@ -128,6 +165,7 @@ def count_pvalues(
     is plainly large. It is then their number over the replicates drawn, which is exact too (Besag
     and Clifford's sequential rule).
     """
+    chosen = simulation_plan(job, simulation, chosen)
     sequential = simulation.n_resamples is None
     count = default_replicates(job, simulation)
     enough = round(_PLAINLY_LARGE * (count + 1)) if sequential else math.inf
@@ -144,13 +182,15 @@ def count_pvalues(
             before, hits = hits, hits + extreme.sum(axis=0)
             for tail in np.flatnonzero((before < enough) & (hits >= enough)).tolist():
                 last = int(np.flatnonzero(extreme[:, tail])[int(enough) - before[tail] - 1])
-                stopped[tail] = simulated(enough / (drawn + last + 1), drawn + last + 1, simulation)
+                stopped[tail] = simulated(
+                    enough / (drawn + last + 1), drawn + last + 1, simulation, chosen
+                )
             drawn += len(extreme)
             if len(stopped) == len(tails):
                 break
     require_replicates(drawn)
     return [
-        stopped.get(tail) or simulated((hit + 1) / (drawn + 1), drawn, simulation)
+        stopped.get(tail) or simulated((hit + 1) / (drawn + 1), drawn, simulation, chosen)
         for tail, hit in enumerate(hits.tolist())
     ]
 

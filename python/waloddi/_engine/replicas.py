@@ -1,22 +1,15 @@
 """How a sample came about, restated so that the engine can draw others like it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from .._base import limits
-from .._base.core_inputs import (
-    Censoring,
-    Classes,
-    Floats,
-    Rounding,
-    Source,
-    StopAtCount,
-    StopAtTime,
-    Withdrawals,
-)
+from .._base.core_inputs import Floats, Rounding, Source, Stated
 from .._base.errors import NotApplicableError
 from .._data.grid import cell_limits, snapped, steps_at, steps_beside
+from .._data.recording.account import windows_of
 from .._data.sample import (
     Sample,
     distinct_failures,
@@ -25,8 +18,8 @@ from .._data.sample import (
     observations_of,
     record_of,
 )
-from .._data.schedules import inspections_like
 from .._families.distribution import Distribution
+from .planner import ROUNDING_IN_A_TABLE, TIES_IN_A_TABLE
 
 # Rounding counts as coarse once n·(resolution / spread)² passes this. It then adds about 0.16 to
 # A², and the plain statistics would mostly measure the rounding.
@@ -36,15 +29,17 @@ _MOST_CLASSES = 200
 
 
 def source_like(sample: Sample, population: Distribution, *, same_failures: bool = True) -> Source:
-    """Draws from `population` with the sample's censoring, classes, inspections and rounding.
+    """The lives of `population`, passed through the sample's recording.
 
-    A test that stopped at a fixed time keeps its number of failures if `same_failures`. That suits
-    a test of few failures or of their gaps, but not a confidence bound, for which that number is
-    part of the uncertainty.
+    With `same_failures`, the replicates of a test that stopped at a time are those with as many
+    failures. That is for statistics which are built for that number, as those of gaps are.
     """
+    windows = windows_of(record_of(sample))
     if not sample.is_grouped and not sample.is_interval:
         require_drawable(sample.n_failures)
-    return population.source(sample.n, _censoring(sample, same_failures), rounding_of(sample))
+        if same_failures and sample.censoring == "fixed-time":
+            windows = windows._replace(failures=sample.n_failures)
+    return population.seen_through(windows, sample.n)
 
 
 def require_drawable(failures: int) -> None:
@@ -64,22 +59,6 @@ def with_own_moments(rounding: Rounding, values: Floats) -> Rounding:
     variance = max(steps.var() - 1 / 12, steps.var() / 2)
     mean = rounding.origin + rounding.step * steps.mean()
     return rounding._replace(moments=(float(mean), rounding.step * math.sqrt(variance)))
-
-
-def _censoring(sample: Sample, same_failures: bool) -> Censoring:
-    failures, runouts, classes, _ = observations_of(sample)
-    if sample.is_interval:
-        return inspections_like(observations_of(sample))
-    if sample.is_grouped:
-        return Classes(classes.values)
-    if sample.censoring in ("none", "fixed-count"):
-        return StopAtCount(sample.n_failures)
-    if sample.censoring == "fixed-time" and same_failures:
-        return StopAtTime(float(runouts.values[0]), sample.n_failures)
-    failed = np.append(0, failures.weights().cumsum())
-    failed_by_then = failed[np.searchsorted(failures.values, runouts.values, side="right")]
-    on_test = sample.n - failed_by_then - (runouts.counts.cumsum() - runouts.counts)
-    return Withdrawals(runouts.values, runouts.counts / on_test)
 
 
 def might_have_had_no_failure(sample: Sample) -> bool:
@@ -102,14 +81,17 @@ def with_next_failure(sample: Sample) -> Sample:
     counts = sample.counts
     longest = np.where(sample.censored & (counts > 0), lower, -np.inf).argmax()
     counts[longest] -= 1
-    time = lower[longest]
-    return Sample.intervals(np.append(lower, time), np.append(upper, time), np.append(counts, 1))
+    time, entry = lower[longest], sample.entry
+    entry = None if entry is None else np.append(entry, entry[longest])
+    rows = np.append(lower, time), np.append(upper, time), np.append(counts, 1)
+    return Sample.intervals(*rows, entry=entry)
 
 
 def is_coarse(sample: Sample) -> bool:
     """Whether a complete sample is rounded so coarsely that it is best treated as classes."""
     grid = rounding_of(sample)
-    if grid is None or sample.n_runouts or sample.is_interval or sample.n < _LEAST_COARSE_SIZE:
+    is_complete = sample.censoring == "none" and not sample.is_interval
+    if grid is None or not is_complete or sample.n < _LEAST_COARSE_SIZE:
         return False
     values, counts = distinct_failures(sample)
     cells = steps_at(grid, values)
@@ -169,7 +151,15 @@ def as_intervals(sample: Sample) -> Sample:
     for limit in (lower, upper):
         finite = np.isfinite(limit)
         limit[finite] = joined[np.searchsorted(ends, limit[finite])]
-    return Sample.intervals(lower, upper, sample.counts, name=sample.name)
+    record, entry = record_of(sample), sample.entry
+    if isinstance(record.stated.stop, float):
+        upper[~sample.censored] = np.minimum(upper[~sample.censored], record.stated.stop)
+    if entry is not None:
+        lower = np.maximum(lower, entry)
+    cells = record_of(Sample.intervals(lower, upper, sample.counts, entry=entry))
+    # The cells are now the inspections, so only a stop at a time can still hold as stated.
+    stated = Stated(stop=None if isinstance(record.stated.stop, str) else record.stated.stop)
+    return Sample(replace(cells, stated=stated), name=sample.name)
 
 
 def _class_probabilities(sample: Sample, fitted: Distribution) -> tuple[Floats, Floats]:
@@ -183,16 +173,15 @@ def _class_probabilities(sample: Sample, fitted: Distribution) -> tuple[Floats, 
 def rounding_shows(sample: Sample, fitted: Distribution, *, by_ties: bool) -> bool:
     """Whether the rounding is coarse enough to move a statistic's null distribution.
 
-    Statistics of spacings and runs feel it `by_ties`, once one sample in fifty has a tie. The
-    others feel it once it adds 0.0001 to A².
+    Statistics of spacings and runs feel it `by_ties`, and the others by what it adds to A².
     """
     if sample.resolution is None:
         return False
     inside, below = _class_probabilities(sample, fitted)
     counts = distinct_failures(sample).counts
     if by_ties:
-        return bool(counts @ inside / 2 > 0.02)
-    return bool(counts @ (inside**2 / (12 * below * (1 - below) + 1e-300)) > 1e-4)
+        return bool(counts @ inside / 2 > TIES_IN_A_TABLE)
+    return bool(counts @ (inside**2 / (12 * below * (1 - below) + 1e-300)) > ROUNDING_IN_A_TABLE)
 
 
 def tie_notes(sample: Sample, fitted: Distribution) -> tuple[str, ...]:

@@ -7,7 +7,8 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol, Self, TypeAlias, TypedDict, TypeVar
+from functools import cached_property
+from typing import Any, Protocol, Self, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 
@@ -16,8 +17,17 @@ from .._base.core_inputs import Floats, Source
 from .._base.errors import InputError
 from .._base.measures import Measure, Values
 from .._base.progress import progress_bar
-from .cost import cost, replicate_block_length, replicate_cost, threads_for, worker_count
+from .cost import (
+    LONGEST_BLOCK,
+    block_length,
+    cost,
+    cost_alone,
+    cost_in_lanes,
+    threads_for,
+    worker_count,
+)
 from .evaluation import measure_matrix
+from .planner import lanes_allowed
 
 GENERATORS = ("marsaglia-bray", "xoshiro")
 
@@ -89,7 +99,7 @@ class Task(Protocol):
 
     @property
     def block_length(self) -> int:
-        """The replicates that share a random stream. It must depend on nothing but the task."""
+        """The replicates that share a random stream. It follows from the task, never its cost."""
 
     @property
     def width(self) -> int:
@@ -103,7 +113,8 @@ class Task(Protocol):
         """One row for each of `size` replicates; NaN where one could not be measured."""
 
 
-class Job(NamedTuple):
+@dataclass(frozen=True)
+class Job:
     """What to draw and what to measure."""
 
     source: Source
@@ -111,10 +122,17 @@ class Job(NamedTuple):
     # Maps the source's values, a matrix of them, to the values that are measured.
     mapping: Callable[[Floats], Floats] | None = None
 
-    @property
+    @cached_property
+    def lanes(self) -> tuple[float, bool] | None:
+        """The core's word on whether, and how, it would run the replicates side by side."""
+        return core.lanes(self.source, self._drawn) if lanes_allowed() else None
+
+    @cached_property
     def cost(self) -> float:
         after = cost(self.measure, self.source.size) if self.mapping else 0
-        return replicate_cost(self.source, self._drawn) + after
+        if self.lanes:
+            return cost_in_lanes(self.source, self._drawn, *self.lanes) + after
+        return cost_alone(self.source, self._drawn) + after
 
     @property
     def _drawn(self) -> Measure:
@@ -122,7 +140,7 @@ class Job(NamedTuple):
 
     @property
     def block_length(self) -> int:
-        return replicate_block_length(self.source, self._drawn)
+        return LONGEST_BLOCK if self.lanes else block_length(self.source.size)
 
     @property
     def width(self) -> int:
@@ -220,6 +238,10 @@ class Simulation:
             for size, result in results:
                 advance(size)
                 yield result
+
+
+def runs_in_lanes(task: Task | None) -> bool:
+    return bool(getattr(task, "lanes", None))
 
 
 def measured(rows: Floats) -> Floats:

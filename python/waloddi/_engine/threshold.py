@@ -13,7 +13,7 @@ from .._base.core_inputs import Floats
 from .._families.distribution import Distribution, hazards_of, variates
 
 # The threshold is told by values down to about this rank, and no lower.
-_LOWEST_RANK = 2.0
+LOWEST_RANK = 2.0
 _WIDEST_SPREAD = 2.0
 
 
@@ -42,7 +42,7 @@ def equivalent_spread(
 
 def _absorbed(form: str, spreads: Floats, n: int, failed_share: float) -> Floats:
     """How much of the mean of A² the three estimates take away, by the normal approximation."""
-    levels = logistic_levels(_LOWEST_RANK / n, min(failed_share, 1 - 1e-6), 200)
+    levels = logistic_levels(LOWEST_RANK / n, min(failed_share, 1 - 1e-6), 200)
     z = variates(form, hazards_of(levels))
     stretched = np.outer(np.maximum(spreads, 1e-3), z)
     # The ways in which the parameters can move the distribution function.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base import core
-from .._base.core_inputs import Censoring, Floats, Params, Rounding, Source, StopAtCount
+from .._base.core_inputs import Floats, Params, Rounding, Source, Windows
 from .catalogue import EXPONENTIAL, Family
 
 
@@ -88,7 +88,10 @@ class Distribution:
         return frozen(*shapes, loc=self.params.origin, scale=self.params.scale)
 
     def source(
-        self, size: int, censoring: Censoring | None = None, rounding: Rounding | None = None
+        self, size: int, failures: int | None = None, rounding: Rounding | None = None
     ) -> Source:
-        seen = StopAtCount(size) if censoring is None else censoring
-        return Source(self.family.form, self.family.logarithmic, self.params, size, seen, rounding)
+        """Samples that are watched until all the items, or so many `failures`, have failed."""
+        return self.seen_through(Windows(failures=failures, rounding=rounding), size)
+
+    def seen_through(self, windows: Windows, size: int) -> Source:
+        return Source(self.family.form, self.family.logarithmic, self.params, size, windows)

@@ -15,6 +15,7 @@ from .._base.measures import Estimates
 from .._base.unused import warn_unused
 from .._data.sample import Sample, observations_of, one_row_each
 from .._engine.evaluation import measure_sample
+from .._engine.planner import LEAST_FOR_LIKELIHOOD, MOST_FOR_KEPT_PIVOTS, MOST_FOR_SLOW_PIVOTS
 from .._engine.replicas import might_have_had_no_failure, source_like, with_next_failure
 from .._engine.simulation import Simulation
 from .._families.catalogue import Family
@@ -22,14 +23,11 @@ from .._families.distribution import Distribution, hazards_of
 from . import axis
 from .likelihood_ratio import LikelihoodMargins
 from .normal_theory import normal_score, normal_share
-from .pivots import MOST_FOR_KEPT_PIVOTS, Margins, Refits, counted_pivots
+from .pivots import Margins, Refits, counted_pivots
 from .roots import crossing
 from .row_limits import likelihood_limits
 from .threshold_profile import Supported, ThresholdProfile
 
-_LEAST_FOR_LIKELIHOOD = 3
-# For the forms that have no quick equation for their estimates.
-_MOST_FOR_SLOW_PIVOTS = 25
 # A reading that stands for more of the population than this is too rough to be taken as exact.
 _ROUGH_READING = 0.4
 # The logarithms of the least and the greatest cumulative hazard that leave a mark on a float.
@@ -238,7 +236,7 @@ class ZeroFailureBounds(Bounds):
         def surprise(lift: float) -> float:
             shifted = axis.from_axis(unit, marks - longest - lift * width)
             with np.errstate(divide="ignore"):
-                hazard = -counts[counts > 0] @ np.log1p(-unit.cdf(shifted[counts > 0]))
+                hazard = -counts[counts != 0] @ np.log1p(-unit.cdf(shifted[counts != 0]))
                 return float(np.log(-math.log1p(-confidence) / hazard))
 
         start = -axis.axis_quantile(unit, -math.log1p(-confidence) / self.sample.n) / width
@@ -285,7 +283,7 @@ def _line_bounds(
     # losing them lifts the lower bounds. So also suppose that the next failure was due at its end.
     sample, simulation = with_next_failure(sample), simulation.branch(1)
     worse = _estimate(sample, family, model)
-    if family.is_location_scale:
+    if family.is_location_scale and sample.entry is None:
         margins = counted_pivots(family, model, sample.n, sample.n_failures, simulation)
     else:
         margins = _margins(sample, worse, model, simulation)
@@ -308,7 +306,7 @@ def _margins(sample: Sample, fitted: Distribution, model: Model, simulation: Sim
             and _takes_pivots(sample, model, simulation)
         ):
             return counted_pivots(fitted.family, model, sample.n, sample.n_failures, simulation)
-        if _takes_likelihood(model, simulation) and sample.n_failures >= _LEAST_FOR_LIKELIHOOD:
+        if _takes_likelihood(model, simulation) and sample.n_failures >= LEAST_FOR_LIKELIHOOD:
             return LikelihoodMargins(fitted, likelihood_limits(sample))
     return Refits.run(fitted, model, source_like(sample, fitted, same_failures=False), simulation)
 
@@ -321,7 +319,7 @@ def _takes_pivots(sample: Sample, model: Model, simulation: Simulation) -> bool:
     """With many failures the likelihood's bounds match the pivots', at far less cost."""
     if model.form == "normal" and not sample.n_runouts:
         return True
-    most = MOST_FOR_KEPT_PIVOTS if model.form in ("smallest", "largest") else _MOST_FOR_SLOW_PIVOTS
+    most = MOST_FOR_KEPT_PIVOTS if model.form in ("smallest", "largest") else MOST_FOR_SLOW_PIVOTS
     return sample.n_failures <= most or not _takes_likelihood(model, simulation)
 
 

@@ -47,7 +47,7 @@ class _Likelihood:
         self.width, centre = axis.width(self.family, self.scatter), axis.centre_of(fitted)
         lower, upper, counts = limits
         low, high = ((axis.to_axis(fitted, end) - centre) / self.width for end in (lower, upper))
-        exact, ran_out = (lower == upper) & (counts > 0), np.isinf(upper) & (counts > 0)
+        exact, ran_out = (lower == upper) & (counts > 0), np.isinf(upper) & (counts != 0)
         spans = (lower < upper) & ~ran_out & (counts > 0)
         self.values, self.value_counts = low[exact], counts[exact]
         self.ends = np.concatenate([low[ran_out], low[spans], high[spans]])
@@ -226,7 +226,7 @@ class LikelihoodMargins:
     def __init__(self, fitted: Distribution, limits: tuple[Floats, Floats, Floats]) -> None:
         self._likelihood = likelihood = _Likelihood(fitted, limits)
         # Amid the failures, a quantile and the scatter are least entangled.
-        middle = -math.log1p(-likelihood.failures / limits[2].sum() / 2)
+        middle = -math.log1p(-likelihood.failures / limits[2][limits[2] > 0].sum() / 2)
         self._grid, self._lean = self._quantile_grid(middle)
         guess = likelihood.failures**-0.5
         with np.errstate(all="ignore"):

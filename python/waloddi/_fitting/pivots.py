@@ -11,9 +11,10 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from .._base.core_inputs import Floats, Model, Params, Source, StopAtCount
+from .._base.core_inputs import Floats, Model, Params, Source
 from .._base.errors import NotApplicableError
 from .._base.measures import Estimates
+from .._engine.planner import MOST_FOR_KEPT_PIVOTS
 from .._engine.pvalue import require_replicates
 from .._engine.simulation import Job, Simulation
 from .._families.catalogue import FAMILIES, Family
@@ -23,9 +24,8 @@ from .normal_theory import deviation_quantile, tolerance_factor
 
 _LADDER = (19_999, 9_999, 1_999, 999)
 _SECONDS = 0.06
-# Up to this many failures the pivots are simulated once and kept. Like a shipped table they have
-# one seed, so a bound is the same in every run, and so many replicates that its error is slight.
-MOST_FOR_KEPT_PIVOTS = 100
+# For few failures the pivots are simulated once and kept. Like a shipped table they have one
+# seed, so a bound is the same in every run, and so many replicates that its error is slight.
 _KEPT_REPLICATES = 99_999
 STANDARD_SIMULATION = Simulation.of({"rng": 1887, "progress": False})
 _SHAPES_TRIED = 33
@@ -137,7 +137,7 @@ def _pivots(
     family: Family, model: Model, size: int, failures: int, simulation: Simulation
 ) -> Refits:
     population = Distribution(family, Params())
-    return Refits.run(population, model, population.source(size, StopAtCount(failures)), simulation)
+    return Refits.run(population, model, population.source(size, failures), simulation)
 
 
 @lru_cache(maxsize=32)

@@ -2,13 +2,19 @@
 
 import numpy as np
 
-from .._base.core_inputs import Floats
+from .._base.core_inputs import Floats, Rows
 from .._data.sample import Sample, observations_of
 
 
 def likelihood_limits(sample: Sample) -> tuple[Floats, Floats, Floats]:
-    """The lower limits, upper limits and counts. A rounded reading is taken as exact."""
-    failures, runouts, classes, intervals = observations_of(sample)
+    """The lower limits, upper limits and counts. A rounded reading is taken as exact.
+
+    An entry divides the likelihood by a survival, so it is a runout with a negative count.
+    """
+    failures, runouts, classes, intervals, entries = observations_of(sample)
+    runouts = Rows(
+        np.append(runouts.values, entries.values), np.append(runouts.weights(), -entries.counts)
+    )
     class_starts = np.append(-np.inf, classes.values)[:-1]
     never = np.full(runouts.values.size, np.inf)
     return (

@@ -10,12 +10,13 @@ import numpy as np
 
 from .._base import checks, limits
 from .._base.errors import InputError, NotApplicableError
-from .._base.measures import Edf, IntervalEdf, SuspendedEdf
+from .._base.measures import Edf
 from .._base.progress import shows_progress
 from .._base.result import Result, instructions_in_use
 from .._data.arrays import rows_of, warn_if_frame
 from .._data.sample import LEAST_SIZE, Data, Sample, distinct_limits
 from .._engine.evaluation import measure_matrix, measure_sample
+from .._engine.planner import Route
 from .._engine.pvalue import TestResult
 from .._engine.replicas import is_coarse, tie_notes
 from .._engine.simulation import Options, Simulation
@@ -29,7 +30,7 @@ from .._fitting.fit import (
     model_of,
     observations_for,
 )
-from .edf_null import edf_calibrations
+from .edf_null import edf_calibrations, edf_measure
 from .ordered import ordered_test
 from .own_statistic import Statistic, StatisticLike
 from .procedure import (
@@ -70,13 +71,18 @@ class EdfTest(TestResult):
     test: str
     fit: Fit
     instruction_set: str | None = instructions_in_use()
+    route: Route | None = None
+    route_reason: str | None = None
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the empirical against the fitted distribution."""
         return self.fit.plot(ax, kind="cdf")
 
     def __str__(self) -> str:
-        return self._text(f"{symbol_of(self.test)} = {self.statistic:.4g}", str(self.fit))
+        recording = self.fit.sample.recording
+        is_plain = (recording.sight, recording.ending) == ("watched", "none")
+        details = [str(self.fit), *([] if is_plain else [f"Recording: {recording}"])]
+        return self._text(f"{symbol_of(self.test)} = {self.statistic:.4g}", *details)
 
 
 def edf_statistics(
@@ -136,13 +142,6 @@ def _row_alone(place: int, data: Data, family: str, method: str) -> list[float]:
 def _statistics_of(data: Data, family: str, method: str) -> EdfStatistics:
     fitted = fit(data, family, method=method)
     return EdfStatistics(*observed_row(fitted))
-
-
-def edf_measure(fitted: Fit, classes: int) -> Edf | SuspendedEdf | IntervalEdf:
-    if fitted.sample.is_interval:
-        return IntervalEdf(model_of(fitted))
-    mixed = fitted.sample.censoring == "mixed"
-    return SuspendedEdf(model_of(fitted)) if mixed else Edf(model_of(fitted), classes)
 
 
 def observed_row(fitted: Fit, classes: int = 0) -> list[float]:
@@ -214,8 +213,10 @@ def _tests_together(
     if classes and fitted.sample.is_interval:
         # χ² counts readings, which stand at the middle of their cells.
         fitted = plain
-    if classes and sample.n_runouts and not sample.is_grouped:
-        raise NotApplicableError("χ² needs a sample without runouts; the EDF statistics allow them")
+    if classes and sample.censoring != "none" and not sample.is_grouped:
+        raise NotApplicableError(
+            "χ² needs a sample without runouts or late entry; the EDF statistics allow them"
+        )
     observed, columns = observed_row(fitted, classes), list(map(EDF_STATISTICS.index, statistics))
     calibrations = edf_calibrations(
         fitted, edf_measure(fitted, classes), statistics, observed, simulation, least_replicates

@@ -1,51 +1,99 @@
-"""Where an EDF test's p-value comes from: a table, the limiting law or a simulation."""
+"""An EDF test's question, and what it can offer the planner to answer it."""
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from .._base.core_inputs import Params
-from .._base.measures import Edf, Measure
-from .._engine.limiting import LARGE_SAMPLE, StandIn, fine_rounding_shifts, stand_in
-from .._engine.pvalue import Calibration, as_limit, count_pvalues
-from .._engine.replicas import rounding_shows, source_like
+from .._base.measures import AnyEdf, Edf, IntervalEdf, Measure, StoppedEdf, SuspendedEdf
+from .._data.sample import Sample, observations_of
+from .._engine.evaluation import measure_sample
+from .._engine.large_samples import edf_law
+from .._engine.null_distribution import NullDistribution
+from .._engine.planner import LawOffer, plan
+from .._engine.pvalue import Calibration, count_pvalues
+from .._engine.replicas import rounding_of, rounding_shows, source_like
 from .._engine.simulation import Job, Simulation
-from .._fitting.fit import Fit, distribution_of, model_of, population_of
+from .._fitting.fit import Fit, distribution_of, model_of, observations_for, population_of
 from .procedure import EDF_STATISTICS, Procedure
 
-# In a test stopped at a time, holding the number of failures rejects up to 6% of true models at
-# the 5% level. Letting it vary is right for many failures, but rejects only 3% with very few.
-_LEAST_FOR_FREE_COUNT = 20
+
+def edf_measure(fitted: Fit, classes: int) -> AnyEdf:
+    """The form of the statistics. It follows from the recording, whatever the size or the route."""
+    if fitted.sample.is_interval:
+        return IntervalEdf(model_of(fitted))
+    mixed = fitted.sample.censoring == "mixed"
+    return SuspendedEdf(model_of(fitted)) if mixed else Edf(model_of(fitted), classes)
 
 
 def edf_calibrations(
     fitted: Fit,
-    measure: Measure,
+    measure: AnyEdf,
     statistics: Sequence[str],
     observed: Sequence[float],
     simulation: Simulation,
     least_replicates: int,
 ) -> list[Calibration]:
     """The p-value of each statistic in the `observed` row of the measure."""
-    if _is_plain(fitted, measure) and (
-        found := _tabulated(fitted, statistics, observed, simulation, least_replicates)
-    ):
-        return found
-    tails = [(EDF_STATISTICS.index(statistic), 1) for statistic in statistics]
-    smaller = None if simulation.n_resamples or "chi2" in statistics else _stand_in(fitted)
-    if smaller is None:
-        job = edf_job(fitted, measure)
-        return count_pvalues(job, observed, tails, simulation, least_replicates)
-    job = Job(smaller.source, measure)
-    translated = (smaller.factors * observed + smaller.shifts).tolist()
-    return list(map(as_limit, count_pvalues(job, translated, tails, simulation, least_replicates)))
+    sample, columns = fitted.sample, list(map(EDF_STATISTICS.index, statistics))
+    tails = [(column, 1) for column in columns]
+    tables = _tables(fitted, measure, statistics, simulation, least_replicates)
+    offer = None if "chi2" in statistics else law_offer(fitted, measure)
+    chosen = plan(simulation.n_resamples, tabulated=bool(tables), law=offer)
+    if chosen.route == "table":
+        return [t.calibration(observed[c], 1) for t, c in zip(tables, columns, strict=True)]
+    if chosen.route == "large-sample law":
+        population, seen = population_of(fitted), observations_of(sample)
+        if law := edf_law(measure, population, seen, rounding_of(sample)):
+            return count_pvalues(law, observed, tails, simulation, least_replicates, chosen)
+        chosen = plan(None)._replace(reason="the rounding is too coarse for the large-sample law")
+    if _stopped_at_a_time(sample) and not measure.model.has_stated_centre:
+        measure = StoppedEdf(measure.model)
+        observed = measure_sample(measure, observations_for(sample, measure.model), fitted.family)
+    job = edf_job(fitted, measure)
+    return count_pvalues(job, observed, tails, simulation, least_replicates, chosen)
 
 
 def edf_job(fitted: Fit, measure: Measure) -> Job:
-    """Samples from the fit that are observed as its own was, and their statistics."""
+    """Samples from the fit that are recorded as its own was, and their statistics."""
     standard = _is_plain(fitted, measure) and not distribution_of(fitted).family.null_has_shape
-    if standard and isinstance(measure, Edf) and not _rounding_shows(fitted):
+    if standard and isinstance(measure, Edf):
         return _procedure("chi2" if measure.classes else "ad", fitted).null_job
-    is_few = fitted.sample.n_failures < _LEAST_FOR_FREE_COUNT
-    return Job(source_like(fitted.sample, population_of(fitted), same_failures=is_few), measure)
+    return Job(source_like(fitted.sample, population_of(fitted), same_failures=False), measure)
+
+
+def law_offer(fitted: Fit, measure: AnyEdf) -> LawOffer | None:
+    sample, model = fitted.sample, measure.model
+    seen, kinds = observations_of(sample), ["free location"] * model.has_free_threshold
+    inspected = sample.is_grouped or sample.is_interval
+    if model.method != "mle":
+        if inspected or model.method == "moments":
+            return None
+        kinds.append("least squares")
+    if not inspected:
+        kind = "suspended" if isinstance(measure, SuspendedEdf) else "watched"
+        return LawOffer((kind, *kinds), sample.n, sample.n_failures)
+    if seen.entries.values.size:
+        # The law would need to know which entry belongs to which interval.
+        return None
+    return LawOffer(("inspected", *kinds), sample.n, _on_the_rarer_side(sample))
+
+
+def _on_the_rarer_side(sample: Sample) -> int:
+    """The most items that are known to have failed by some time, with as many sound at it."""
+    failures, runouts, classes, found, _ = observations_of(sample)
+    starts = np.append(-np.inf, classes.values)[:-1]
+    lower = np.concatenate([failures.values, starts, found.lower, runouts.values])
+    upper = np.concatenate([failures.values, classes.values, found.upper, runouts.values + np.inf])
+    counts = np.concatenate([failures.weights(), classes.counts, found.counts, runouts.counts])
+    by_lower, by_upper = lower.argsort(), upper.argsort()
+    sound = np.append(counts[by_lower][::-1].cumsum()[::-1], 0)
+    sound_then = sound[np.searchsorted(lower[by_lower], upper[by_upper])]
+    return int(np.minimum(counts[by_upper].cumsum(), sound_then).max())
+
+
+def _stopped_at_a_time(sample: Sample) -> bool:
+    return sample.censoring == "fixed-time" and not (sample.is_grouped or sample.is_interval)
 
 
 def _procedure(statistic: str, fitted: Fit) -> Procedure:
@@ -56,45 +104,24 @@ def _procedure(statistic: str, fitted: Fit) -> Procedure:
     return Procedure(statistic, population.family, fitted.sample.n, fitted.method, shape)
 
 
-def _tabulated(
+def _tables(
     fitted: Fit,
+    measure: Measure,
     statistics: Sequence[str],
-    observed: Sequence[float],
     simulation: Simulation,
     least_replicates: int,
-) -> list[Calibration] | None:
+) -> list[NullDistribution]:
+    """A table for each of the statistics, or none at all."""
+    if not _is_plain(fitted, measure):
+        return []
     tables = [table for s in statistics if (table := _procedure(s, fitted).table(simulation))]
-    if len(tables) < len(statistics) or tables[0].n_resamples < least_replicates:
-        return None
-    columns = list(map(EDF_STATISTICS.index, statistics))
-    if not _rounding_shows(fitted):
-        return [t.calibration(observed[c], 1) for t, c in zip(tables, columns, strict=True)]
-    population, free = distribution_of(fitted), model_of(fitted).has_free_threshold
-    source = source_like(fitted.sample, population)
-    shifts = fine_rounding_shifts(population, source, free_threshold=free)
-    if shifts is None:
-        return None
-    unrounded = (observed[c] - float(shifts[c]) for c in columns)
-    return [as_limit(t.calibration(x, 1)) for t, x in zip(tables, unrounded, strict=True)]
-
-
-def _stand_in(fitted: Fit) -> StandIn | None:
-    sample, free = fitted.sample, model_of(fitted).has_free_threshold
-    # A stand-in for a free threshold has another shape, which known parameters would not fit.
-    if sample.n_failures <= LARGE_SAMPLE or (free and fitted.fixed):
-        return None
-    if sample.is_grouped or sample.is_interval:
-        return None
-    population = population_of(fitted)
-    source = source_like(sample, population)
-    return stand_in(population, source, sample.n_failures, free_threshold=free)
+    enough = len(tables) == len(statistics) and tables[0].n_resamples >= least_replicates
+    return tables if enough else []
 
 
 def _is_plain(fitted: Fit, measure: Measure) -> bool:
-    """Whether the null depends on nothing but the family, estimator, size, shape and rounding."""
+    """Whether the null depends on nothing but the family, estimator, size and shape."""
     sample = fitted.sample
-    return isinstance(measure, Edf) and not (sample.is_grouped or sample.n_runouts or fitted.fixed)
-
-
-def _rounding_shows(fitted: Fit) -> bool:
-    return rounding_shows(fitted.sample, distribution_of(fitted), by_ties=False)
+    if not isinstance(measure, Edf) or sample.is_grouped or sample.censoring != "none":
+        return False
+    return not fitted.fixed and not rounding_shows(sample, distribution_of(fitted), by_ties=False)

@@ -16,8 +16,8 @@ from .._base.wording import count_of, figure, listed
 from .._data.grid import steps_at
 from .._data.sample import Data, Sample, as_sample, distinct_failures, observations_of, one_row_each
 from .._engine.evaluation import measure_sample
-from .._engine.limiting import LARGE_SAMPLE
 from .._engine.null_distribution import NullDistribution
+from .._engine.planner import LARGE_SAMPLE, Route
 from .._engine.pvalue import TestResult
 from .._engine.replicas import as_intervals, rounding_of, rounding_shows, source_like, tie_notes
 from .._engine.simulation import Job, Options, Simulation
@@ -61,6 +61,8 @@ class HomogeneityTest(TestResult):
     location: float
     supported_locations: tuple[float, float] | None
     instruction_set: str | None = instructions_in_use()
+    route: Route | None = None
+    route_reason: str | None = None
 
     def __str__(self) -> str:
         lines = [f"Location: {figure(self.location)}"]

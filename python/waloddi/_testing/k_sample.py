@@ -15,6 +15,7 @@ from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
 from .._data.sample import Data, Sample, observations_of
 from .._engine.exponentials import FromExponentials
+from .._engine.planner import Route
 from .._engine.pvalue import TestResult, count_pvalues
 from .._engine.simulation import Options, Simulation
 
@@ -32,6 +33,8 @@ class KSampleTest(TestResult):
     standardised: float
     sizes: tuple[int, ...]
     instruction_set: str | None = instructions_in_use()
+    route: Route | None = None
+    route_reason: str | None = None
 
     def __str__(self) -> str:
         return self._text(

@@ -20,6 +20,7 @@ from .._base.result import instructions_in_use
 from .._base.wording import figure, listed
 from .._data.sample import Data, Sample, as_sample, observations_of, one_row_each
 from .._engine.exponentials import FromExponentials
+from .._engine.planner import Route
 from .._engine.pvalue import TestResult, binomial_error, simulated
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import Family, family_named
@@ -57,6 +58,8 @@ class OutlierTest(TestResult):
     places: tuple[int, ...]
     n_weak: int
     instruction_set: str | None = instructions_in_use()
+    route: Route | None = None
+    route_reason: str | None = None
 
     def __str__(self) -> str:
         named = [f"Suspect: {listed([figure(x) for x in self.suspects])}"] if self.suspects else []

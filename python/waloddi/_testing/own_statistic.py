@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.core_inputs import Floats
 from .._base.errors import InputError
-from .._engine.simulation import Blocks, Simulation, Task
+from .._engine.simulation import Blocks, Simulation, Task, runs_in_lanes
 
 # A guess. Timing the function would let the machine decide the number of replicates.
 _MICROSECONDS_PER_VALUE = 0.02
@@ -115,6 +115,10 @@ class OwnTask(NamedTuple):
     @property
     def cost(self) -> float:
         return self.task.cost + _MICROSECONDS_PER_VALUE * self.task.kept_width
+
+    @property
+    def lanes(self) -> bool:
+        return runs_in_lanes(self.task)
 
     @property
     def block_length(self) -> int:

@@ -13,7 +13,7 @@ from .._base.result import instructions_in_use
 from .._data.grid import steps_at
 from .._data.sample import Data, Sample, as_sample, one_row_each, require_complete
 from .._engine.evaluation import measure_sample
-from .._engine.limiting import LARGE_SAMPLE
+from .._engine.planner import LARGE_SAMPLE, Route
 from .._engine.pvalue import TestResult, both_tails, count_pvalues
 from .._engine.replicas import (
     require_drawable,
@@ -40,6 +40,8 @@ class QTest(TestResult):
     shape: float | None
     alternative: str
     instruction_set: str | None = instructions_in_use()
+    route: Route | None = None
+    route_reason: str | None = None
 
     def __str__(self) -> str:
         shape = f" of shape {self.shape:g}" if self.shape else ""

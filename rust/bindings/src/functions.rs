@@ -70,6 +70,31 @@ pub fn simulate<'py>(
 }
 
 #[pyfunction]
+pub fn lanes(source: Spec, measure: Spec) -> PyResult<Option<(f64, bool)>> {
+    Ok(core::lanes(&inputs::source(source)?, &measures::measure(measure)?))
+}
+
+#[pyfunction]
+pub fn simulate_law<'py>(
+    py: Python<'py>,
+    loadings: PyReadonlyArray2<'py, f64>,
+    room: f64,
+    nodes: PyReadonlyArray2<'py, f64>,
+    blocks: (String, u64, u64, usize),
+    replicates: usize,
+    threads: usize,
+) -> PyResult<Array<'py>> {
+    let used =
+        |row: &[f64]| row[..row.iter().rposition(|&x| x != 0.0).map_or(0, |x| x + 1)].to_vec();
+    let width = loadings.as_array().ncols().max(1);
+    let loadings = loadings.as_slice()?.chunks(width).map(used).collect();
+    let law = core::Law { loadings, room, nodes: nodes.as_slice()?.as_chunks().0.to_vec() };
+    let (generator, seed, first, len) = blocks;
+    let blocks = core::Blocks { generator: inputs::generator(&generator)?, seed, first, len };
+    filled(py, 3 * replicates, threads, |out, runtime| law.simulate(blocks, out, runtime))
+}
+
+#[pyfunction]
 pub fn random_sample<'py>(
     py: Python<'py>,
     source: Spec,

@@ -4,8 +4,8 @@ use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use waloddi_core::{
-    Censoring, Form, Generator, Intervals, Method, Model, Observations, Params, Positions,
-    Rounding, Rows, Schedules, Source,
+    Check, Form, Generator, Intervals, Method, Model, Observations, Params, Positions, Recording,
+    Rounding, Rows, Source, Timeline, Windows,
 };
 
 pub fn unknown(name: &str) -> PyErr {
@@ -75,6 +75,7 @@ pub fn observations(spec: &Bound<'_, PyAny>) -> PyResult<Observations> {
         runouts: rows(spec, "runouts")?,
         classes: rows(spec, "classes")?,
         intervals: Intervals { lower, upper, counts },
+        entries: rows(spec, "entries")?,
     })
 }
 
@@ -95,26 +96,30 @@ pub fn model(spec: &Bound<'_, PyAny>) -> PyResult<Model> {
     })
 }
 
-fn censoring(spec: &Bound<'_, PyAny>) -> PyResult<Censoring> {
-    let exits = || {
-        let columns = columns(spec, ["times", "shares"]);
-        columns.map(|[times, shares]| times.into_iter().zip(shares).collect())
-    };
-    Ok(match spec.get_type().name()?.to_cow()?.as_ref() {
-        "StopAtCount" => Censoring::Count(field(spec, "failures")?),
-        "StopAtTime" => {
-            Censoring::Time { time: field(spec, "time")?, failures: field(spec, "failures")? }
-        }
-        "Withdrawals" => Censoring::Mixed(exits()?),
-        "Inspections" => Censoring::Inspections(exits()?),
-        "Schedules" => {
-            let [first, last, anchor, period] =
-                columns(spec, ["first", "last", "anchor", "period"])?;
-            let (offset, once) = (field(spec, "offset")?, rows(spec, "once")?);
-            Censoring::Schedules(Schedules { offset, first, last, anchor, period, once })
-        }
-        "Classes" => Censoring::Classes(floats(spec, "limits")?),
-        name => return Err(unknown(name)),
+fn timeline(spec: &Bound<'_, PyAny>) -> PyResult<Timeline> {
+    let [times, leaving, watched] = columns(spec, ["times", "leaving", "watched"])?;
+    let check =
+        |row: usize| Check { time: times[row], leaving: leaving[row], watched: watched[row] > 0.0 };
+    Ok(Timeline {
+        checks: (0..times.len()).map(check).collect(),
+        as_classes: field(spec, "as_classes")?,
+    })
+}
+
+fn own_windows(spec: &Bound<'_, PyAny>) -> PyResult<Windows> {
+    let [entry, first, last, watched_until, anchor, period] =
+        columns(spec, ["entry", "first", "last", "watched_until", "anchor", "period"])?;
+    let (offset, once) = (field(spec, "offset")?, rows(spec, "once")?);
+    Ok(Windows { entry, first, last, watched_until, anchor, period, offset, once })
+}
+
+fn recording(spec: &Bound<'_, PyAny>) -> PyResult<Recording> {
+    let part = |name| field::<Option<Bound<'_, PyAny>>>(spec, name);
+    Ok(Recording {
+        own: part("own")?.as_ref().map(own_windows).transpose()?.unwrap_or_default(),
+        timeline: part("timeline")?.as_ref().map(timeline).transpose()?.unwrap_or_default(),
+        failures: field(spec, "failures")?,
+        rounding: part("rounding")?.as_ref().map(rounding).transpose()?,
     })
 }
 
@@ -131,13 +136,11 @@ fn rounding(spec: &Bound<'_, PyAny>) -> PyResult<Rounding> {
 
 pub fn source(spec: &Bound<'_, PyAny>) -> PyResult<Source> {
     let (origin, scale, spread) = field(spec, "params")?;
-    let grid: Option<Bound<'_, PyAny>> = field(spec, "rounding")?;
     Ok(Source {
         form: form(&field::<String>(spec, "form")?)?.at_spread(spread),
         logarithmic: field(spec, "logarithmic")?,
         params: Params { origin, scale, spread },
         size: field(spec, "size")?,
-        censoring: censoring(&spec.getattr("censoring")?)?,
-        rounding: grid.as_ref().map(rounding).transpose()?,
+        recording: recording(&spec.getattr("windows")?)?,
     })
 }

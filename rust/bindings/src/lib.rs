@@ -13,9 +13,9 @@ mod _core {
     use crate::cells::Cells;
     #[pymodule_export]
     use crate::functions::{
-        elementary_pass, instruction_set, least_squares_curve, likelihood_grid, list_combinations,
-        log_density, measure, measure_rows, measure_width, plotted_points, quantiles,
-        random_sample, rank_hazards, simulate, standard_moments, tails,
+        elementary_pass, instruction_set, lanes, least_squares_curve, likelihood_grid,
+        list_combinations, log_density, measure, measure_rows, measure_width, plotted_points,
+        quantiles, random_sample, rank_hazards, simulate, simulate_law, standard_moments, tails,
     };
     #[pymodule_export]
     use crate::pooled::{measure_levels, simulate_levels};

@@ -21,6 +21,7 @@ pub fn measure(spec: &Bound<'_, PyAny>) -> PyResult<Measure> {
     Ok(match spec.get_type().name()?.to_cow()?.as_ref() {
         "Estimates" => Measure::Estimates(model()?, field(spec, "loglik")?),
         "Edf" => Measure::Edf(model()?, field(spec, "classes")?),
+        "StoppedEdf" => Measure::StoppedEdf(model()?),
         "SuspendedEdf" => Measure::SuspendedEdf(model()?),
         "IntervalEdf" => Measure::IntervalEdf(model()?),
         "Curves" => Measure::Maxnor(curves(spec)?),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from ..._base import door
-from ..._base.core_inputs import Floats, Params, StopAtCount
+from ..._base.core_inputs import Floats, Params
 from ..._base.errors import NotApplicableError
 from ..._base.progress import shows_progress
 from ..._base.result import Result, instructions_in_use
@@ -17,6 +17,7 @@ from ..._base.wording import params_text
 from ..._data.sample import Data
 from ..._engine.cost import cost
 from ..._engine.evaluation import measure_sample
+from ..._engine.planner import Route
 from ..._engine.pvalue import Calibration, TestResult, count_pvalues
 from ..._engine.replicas import rounding_shows, source_like, tie_notes
 from ..._engine.simulation import Job, Options, Simulation
@@ -103,6 +104,8 @@ class MaxnorTest(TestResult):
     params: dict[str, float]
     search: MaxRuns
     instruction_set: str | None = instructions_in_use()
+    route: Route | None = None
+    route_reason: str | None = None
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the deviations from the MAXNOR curve."""
@@ -203,9 +206,9 @@ def _calibration(
     problem: Problem, population: Distribution, runs: int, simulation: Simulation, most_cost: float
 ) -> Calibration:
     sample, curves = problem.sample, problem.curves
-    source = source_like(sample, population)._replace(rounding=problem.rounding)
+    source = source_like(sample, population).with_windows(rounding=problem.rounding)
     if problem.ranks:
-        source = source._replace(censoring=StopAtCount(problem.ranks[-1]))
+        source = source.with_windows(timeline=None, failures=problem.ranks[-1])
     rounded = (
         rounding_shows(sample, population, by_ties=True) if sample.resolution else problem.rounding
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..._base import core
-from ..._base.core_inputs import Floats, Observations, Params, Rows, Source, StopAtCount
+from ..._base.core_inputs import Floats, Observations, Params, Rows, Source
 from ..._base.measures import Pooled, PooledEstimates, PooledResiduals, PooledTests, Values
 from ..._data.sample import Sample, one_row_each
 from ..._engine.cost import block_length, replicate_cost, threads_for
@@ -43,7 +43,7 @@ class LevelsTask(NamedTuple):
 
     @property
     def block_length(self) -> int:
-        return block_length(self.cost)
+        return block_length(sum(source.size for source in self.sources))
 
     @property
     def width(self) -> int:
@@ -206,7 +206,7 @@ class JointFit:
         ]
         worse, _ = _estimates(self.family, levels)
         sources = [
-            found.source(level.n, StopAtCount(level.n_failures + 1))
+            found.source(level.n, level.n_failures + 1)
             if doubt
             else source_like(level, found, same_failures=False)
             for level, found, doubt in zip(self.levels, worse, doubtful, strict=True)

@@ -133,7 +133,7 @@ def _adjustment(
 ) -> tuple[Floats, Floats]:
     """Quantiles of the residuals under the fit, and the form's own at the same levels."""
     # Steps that suited the data's place on their grid would suit no replicate's.
-    sources = [source._replace(rounding=None) for source in sources]
+    sources = [source.with_windows(rounding=None) for source in sources]
     most = min(sum(source.size for source in sources), 2 * failures + 50)
     task = LevelsTask.of(sources, PooledResiduals(family.model(), most))
     pilot = Simulation.of({"rng": _PILOT_SEED, "workers": simulation.workers, "progress": False})

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
-from ..._base.core_inputs import Params, Source, StopAtCount
+from ..._base.core_inputs import Params, Source
 from ..._families.catalogue import FAMILIES, Family
 from ..._families.distribution import Distribution
 
@@ -34,7 +34,7 @@ class Standard(NamedTuple):
     @property
     def sources(self) -> list[Source]:
         member = Distribution(self.family, Params())
-        return [member.source(size, StopAtCount(failures)) for size, failures in self.design]
+        return [member.source(size, failures) for size, failures in self.design]
 
 
 class Shelf:

@@ -17,6 +17,7 @@ from ..._base.progress import shows_progress
 from ..._base.result import instructions_in_use
 from ..._base.wording import count_of, figure, listed, table_text
 from ..._data.sample import Sample, distinct_failures
+from ..._engine.planner import Route
 from ..._engine.pvalue import Calibration, TestResult
 from ..._engine.replicas import tie_notes
 from ..._engine.simulation import Options, Simulation
@@ -72,6 +73,8 @@ class PooledTest(TestResult):
     b10_lower_bound: Any
     _joint: JointFit = field(repr=False, compare=False)
     instruction_set: str | None = instructions_in_use()
+    route: Route | None = None
+    route_reason: str | None = None
 
     @property
     def levels(self) -> dict[Any, Fit]:

@@ -70,6 +70,12 @@ pub struct Model {
 }
 
 impl Model {
+    /// Whether the parameter that slides the family along its axis is known. The number of
+    /// failures is then evidence against the model, where otherwise the fit uses it up.
+    pub(crate) fn has_stated_centre(&self) -> bool {
+        if self.logarithmic { self.scale.is_some() } else { self.origin.is_some() }
+    }
+
     /// Whether a threshold has to be estimated.
     pub(crate) fn has_free_threshold(&self) -> bool {
         self.logarithmic && self.origin.is_none()

@@ -1,7 +1,8 @@
 //! The likelihood of any form with failures, runouts, classes and intervals, and Newton's method on it.
 //!
 //! A step replaces z by (1 + stretch)·z - shift. The log-likelihood is concave in these two, so
-//! its only maximum is found from any start.
+//! its only maximum is found from any start. Late entry takes that guarantee away: where the
+//! surface then curves upwards, the step uses the size of each curvature and still goes uphill.
 
 use super::identifiable::has_maximum;
 use crate::families::form::{Density, Tails};
@@ -10,6 +11,10 @@ use crate::numerics::simd::*;
 use crate::{Error, Form, Intervals, Observations, Result};
 
 const FAR_OUT: f64 = 1e9;
+/// With late entry the data can lie ever further out in the upper tail of ever better lines. Beyond
+/// this standard variate, or this ratio of spreads, the likelihood is taken to have no maximum.
+const RECEDED: f64 = 25.0;
+const WIDENED: f64 = 1e3;
 
 /// The log-likelihood on paper with its gradient and minus its Hessian, in (shift, stretch).
 #[derive(Clone, Copy, Default)]
@@ -50,12 +55,19 @@ impl Terms {
     fn newton_step(&self, known: Known) -> [f64; 2] {
         let ([g0, g1], [h00, h01, h11]) = (self.gradient, self.hessian);
         match (known.centre, known.spread) {
+            (None, None) if h00 < 0.0 || h00 * h11 < h01 * h01 => {
+                let (middle, half) = (0.5 * (h00 + h11), (0.5 * (h00 - h11)).hypot(h01));
+                let (sin, cos) = (0.5 * (2.0 * h01).atan2(h00 - h11)).sin_cos();
+                let along = (cos * g0 + sin * g1) / (middle + half).abs();
+                let across = (cos * g1 - sin * g0) / (middle - half).abs();
+                [cos * along - sin * across, sin * along + cos * across]
+            }
             (None, None) => {
                 let determinant = h00 * h11 - h01 * h01;
                 [(h11 * g0 - h01 * g1) / determinant, (h00 * g1 - h01 * g0) / determinant]
             }
-            (None, Some(_)) => [g0 / h00, 0.0],
-            (Some(_), None) => [0.0, g1 / h11],
+            (None, Some(_)) => [g0 / h00.abs(), 0.0],
+            (Some(_), None) => [0.0, g1 / h11.abs()],
             (Some(_), Some(_)) => [0.0, 0.0],
         }
     }
@@ -66,10 +78,11 @@ pub(crate) struct Likelihood {
     z: Vec<f64>,
     tails: Tails,
     density: Density,
-    /// After `terms`: minus the derivative in z for one item at each failure and at each runout,
+    /// After `terms`: minus the derivative in z for one item at each failure, runout and entry,
     /// and for all items at each finite class limit.
     pub failure_pulls: Vec<f64>,
     pub runout_pulls: Vec<f64>,
+    pub entry_pulls: Vec<f64>,
     pub limit_pulls: Vec<f64>,
     /// The same for all items at the lower and at the upper limit of each interval.
     pub interval_pulls: [Vec<f64>; 2],
@@ -84,11 +97,15 @@ impl Likelihood {
         form.density(&self.z, &mut self.density);
         add_failures(&self.z, &sample.failures.counts, &self.density, &mut terms);
         std::mem::swap(&mut self.failure_pulls, &mut self.density.pull);
-        self.runout_pulls.resize(sample.runouts.values.len(), 0.0);
-        if !sample.runouts.is_empty() {
-            line.standardise(&sample.runouts.values, &mut self.z);
-            self.evaluate(form);
-            add_runouts(self, &sample.runouts.counts, &mut terms);
+        // An entry divides the likelihood by what a runout there would multiply it by.
+        for (rows, sign) in [(&sample.entries, -1.0), (&sample.runouts, 1.0)] {
+            std::mem::swap(&mut self.entry_pulls, &mut self.runout_pulls);
+            self.runout_pulls.resize(rows.values.len(), 0.0);
+            if !rows.is_empty() {
+                line.standardise(&rows.values, &mut self.z);
+                self.evaluate(form);
+                add_runouts(self, &rows.counts, sign, &mut terms);
+            }
         }
         self.limit_pulls.clear();
         if !sample.classes.is_empty() {
@@ -150,6 +167,8 @@ impl Likelihood {
         let wide_enough = start.spread.max(0.2 * (centre - start.centre).abs());
         let mut line = Line { centre, spread: known.spread.unwrap_or(wide_enough) };
         let mut terms = self.terms(form, sample, line);
+        let late = !sample.entries.is_empty();
+        let stuck = if late { Error::NoMaximum } else { Error::Numerical };
         for _ in 0..700 {
             let [shift, stretch] = terms.newton_step(known);
             let moved = |part: f64| {
@@ -167,9 +186,13 @@ impl Likelihood {
                 .filter(|trial| trial.spread > 0.0)
                 .map(|trial| (trial, self.terms(form, sample, trial)))
                 .find(|(_, next)| next.value.is_finite() && uphill(next))
-                .ok_or(Error::Numerical)?;
+                .ok_or(stuck.clone())?;
+            let receded = (start.centre - line.centre) / line.spread > RECEDED;
+            if late && known.centre.is_none() && (receded || line.spread > WIDENED * wide_enough) {
+                break;
+            }
         }
-        Err(Error::Numerical)
+        Err(stuck)
     }
 }
 
@@ -206,15 +229,15 @@ kernel! {
 }
 
 kernel! {
-    fn add_runouts(simd, at: &mut Likelihood, counts: &[f64], terms: &mut Terms) {
+    fn add_runouts(simd, at: &mut Likelihood, counts: &[f64], sign: f64, terms: &mut Terms) {
         let mut sums = Sums::new(simd);
         for window in windows(simd, at.z.len()) {
             let log_sf = window.load(&at.tails.log_sf);
             let hazard = exp(window.load(&at.density.log_pdf) - log_sf);
-            window.store(hazard, &mut at.runout_pulls);
-            let pull = window.weigh(hazard, counts);
+            window.store(hazard * sign, &mut at.runout_pulls);
+            let pull = window.weigh(hazard * sign, counts);
             let curvature = pull * (hazard - window.load(&at.density.pull));
-            sums.add(window.load(&at.z), window.weigh(log_sf, counts), pull, curvature);
+            sums.add(window.load(&at.z), window.weigh(log_sf * sign, counts), pull, curvature);
         }
         sums.add_to(terms);
     }

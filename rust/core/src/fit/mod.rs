@@ -61,6 +61,9 @@ impl Fitter {
             {
                 return Err(Error::Invalid("this family is a line only if its shape is known"));
             }
+            Method::Ranks(_) if !sample.entries.is_empty() => {
+                return Err(Error::Invalid("items that entered late have no ranks"));
+            }
             Method::Ranks(_) if !sample.intervals.is_empty() => {
                 return Err(Error::Invalid("values in overlapping intervals have no ranks"));
             }
@@ -133,8 +136,8 @@ impl Fitter {
         if let Form::Shaped(form) = form {
             return shaped::maximise(&mut self.likelihood, form, sample, known);
         }
-        let has_equation =
-            |sign| sample.is_complete() || (sign > 0.0 && sample.has_exact_failures());
+        let from_new = sample.has_exact_failures() && sample.entries.is_empty();
+        let has_equation = |sign| sample.is_complete() || (sign > 0.0 && from_new);
         match form.shortcut() {
             Some(Shortcut::Moments) if sample.is_complete() && known.is_nothing() => {
                 let (centre, variance) = sample.failures.mean_and_variance();
@@ -149,8 +152,9 @@ impl Fitter {
     }
 }
 
-/// The sum of all lives and runouts, in units of `unit`.
+/// The sum of all lives and runouts since their entries, in units of `unit`.
 fn time_on_test(sample: &Observations, unit: f64) -> f64 {
     let (factor, rows) = (unit.recip(), sample.failures.iter().chain(sample.runouts.iter()));
-    rows.map(|(time, count)| time.max(0.0) * factor * count).sum()
+    let before = sample.entries.iter().map(|(age, count)| (age, -count));
+    rows.chain(before).map(|(time, count)| time.max(0.0) * factor * count).sum()
 }

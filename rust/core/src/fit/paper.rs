@@ -56,14 +56,16 @@ impl Paper {
         }
     }
 
-    /// Plots a sample. Runouts and empty classes at or below the threshold say nothing, and are
-    /// left out.
+    /// Plots a sample. Runouts, entries and empty classes at or below the threshold say nothing,
+    /// and are left out.
     pub fn plot_sample(self, sample: &Observations, out: &mut Observations) -> Result<()> {
         self.plot_rows(&sample.failures, 0, &mut out.failures);
         let floor = self.threshold.unwrap_or(f64::NEG_INFINITY);
-        for (rows, out) in
-            [(&sample.runouts, &mut out.runouts), (&sample.classes, &mut out.classes)]
-        {
+        for (rows, out) in [
+            (&sample.runouts, &mut out.runouts),
+            (&sample.classes, &mut out.classes),
+            (&sample.entries, &mut out.entries),
+        ] {
             self.plot_rows(rows, rows.values.partition_point(|&value| value <= floor), out);
         }
         if let (Some(&f64::INFINITY), Some(last)) =

@@ -57,7 +57,8 @@ pub(crate) fn spacings(sample: &Observations) -> Observations {
         let carried = if joins { classes.values.pop().and(classes.counts.pop()) } else { None };
         classes.push(value, count + carried.unwrap_or(0.0));
     }
-    Observations { runouts: sample.runouts.clone(), classes, ..Observations::default() }
+    let (runouts, entries) = (sample.runouts.clone(), sample.entries.clone());
+    Observations { runouts, entries, classes, ..Observations::default() }
 }
 
 struct Profile<'a> {
@@ -122,10 +123,11 @@ impl<'a> Profile<'a> {
         // them out keeps the slope accurate when the threshold is remote.
         let cancel = paper.known(self.model).is_nothing();
         let rate = line.spread.recip();
-        let Observations { failures, runouts, classes, intervals } = &*plotted;
+        let Observations { failures, runouts, classes, intervals, entries } = &*plotted;
         let parts = [
             (&failures.values, &failures.counts[..], &likelihood.failure_pulls, 1.0),
             (&runouts.values, &runouts.counts[..], &likelihood.runout_pulls, 0.0),
+            (&entries.values, &entries.counts[..], &likelihood.entry_pulls, 0.0),
             (&classes.values, &[], &likelihood.limit_pulls, 0.0),
             (&intervals.lower, &[], &likelihood.interval_pulls[0], 0.0),
             (&intervals.upper, &[], &likelihood.interval_pulls[1], 0.0),
@@ -159,11 +161,14 @@ impl<'a> Profile<'a> {
         let nearest = ((NEAREST * self.first_gap).max(resolvable) / self.range).ln();
         let close = (0.01 * self.first_gap / self.range).ln();
         let mut slopes: Vec<(f64, f64)> = Vec::with_capacity(32);
+        let late = !self.sample.entries.is_empty();
         let (mut depth, mut hopeless) = (self.remote(), 0);
         while depth > nearest && hopeless < 2 {
             let slope = match self.slope(depth) {
                 // The threshold is so near a class limit that the class has no measurable width.
                 Err(Error::Numerical) if !slopes.is_empty() => break,
+                // With late entry, the line recedes without limit once the threshold is too near.
+                Err(Error::NoMaximum) if !slopes.is_empty() && late => break,
                 slope => slope?,
             };
             slopes.push((depth, slope));

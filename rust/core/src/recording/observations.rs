@@ -60,6 +60,8 @@ pub struct Observations {
     pub classes: Rows,
     /// Any others.
     pub intervals: Intervals,
+    /// The ages at which some of those items came on test. Each was known to be sound by then.
+    pub entries: Rows,
 }
 
 impl Rows {
@@ -90,6 +92,26 @@ impl Rows {
         self.counts.clear();
     }
 
+    /// Puts rows that have counts in order, with one row for each value.
+    pub(crate) fn sort_and_merge(&mut self) {
+        if !self.values.is_sorted() {
+            let mut rows = Vec::from_iter(self.iter());
+            rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+            (self.values, self.counts) = rows.into_iter().unzip();
+        }
+        let mut kept = 0;
+        for row in 0..self.values.len() {
+            if kept > 0 && self.values[kept - 1] == self.values[row] {
+                self.counts[kept - 1] += self.counts[row];
+            } else {
+                (self.values[kept], self.counts[kept]) = (self.values[row], self.counts[row]);
+                kept += 1;
+            }
+        }
+        self.values.truncate(kept);
+        self.counts.truncate(kept);
+    }
+
     /// The mean, and the variance with divisor n.
     pub(crate) fn mean_and_variance(&self) -> (f64, f64) {
         mean_and_variance(&self.values, &self.counts, self.total().recip())
@@ -112,6 +134,12 @@ kernel! {
 }
 
 impl Observations {
+    pub(crate) fn clear(&mut self) {
+        let Observations { failures, runouts, classes, intervals, entries } = self;
+        [failures, runouts, classes, entries].into_iter().for_each(Rows::clear);
+        intervals.clear();
+    }
+
     /// The number of items.
     pub(crate) fn size(&self) -> f64 {
         let inspected: f64 = self.intervals.counts.iter().sum();
@@ -119,7 +147,7 @@ impl Observations {
     }
 
     pub(crate) fn is_complete(&self) -> bool {
-        self.runouts.is_empty() && self.has_exact_failures()
+        self.runouts.is_empty() && self.entries.is_empty() && self.has_exact_failures()
     }
 
     /// Whether every item that failed did so at a known value.

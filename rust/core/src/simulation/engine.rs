@@ -22,17 +22,24 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    fn numbered<'a>(
+    /// The blocks of `out`, whose rows have this `width`.
+    pub(crate) fn numbered(
         self,
-        out: &'a mut [f64],
-        measure: &Measure,
-    ) -> impl Iterator<Item = (u64, &'a mut [f64])> + use<'a> {
-        (self.first..).zip(out.chunks_mut(self.len * measure.width()))
+        out: &mut [f64],
+        width: usize,
+    ) -> impl Iterator<Item = (u64, &mut [f64])> {
+        (self.first..).zip(out.chunks_mut(self.len * width))
     }
 
-    fn stream(self, block: u64) -> Stream {
+    pub(crate) fn stream(self, block: u64) -> Stream {
         Stream::new(self.generator, self.seed, block)
     }
+}
+
+/// If these replicates can run side by side: the rows in each, and whether in single precision.
+pub fn lanes(source: &Source, measure: &Measure) -> Option<(f64, bool)> {
+    let watched = Plan::new(source, measure).map(|x| (x.failures + x.exits.len() as f64, x.single));
+    watched.or_else(|| Inspected::new(source, measure).map(|x| (x.rows as f64, x.single)))
 }
 
 /// Fills `out` with one row of `measure` per replicate; NaN where a replicate cannot be measured.
@@ -56,7 +63,7 @@ pub fn simulate(
         return run(&plan, &sampler, blocks, out, runtime);
     }
     runtime.share(
-        blocks.numbered(out, measure),
+        blocks.numbered(out, measure.width()),
         || (Evaluator::new(measure, runtime.serial()), Observations::default()),
         |(evaluator, sample), (block, rows)| {
             let mut stream = blocks.stream(block);
@@ -77,7 +84,7 @@ fn side_by_side<T: Float>(
     runtime: &Runtime,
 ) -> Result<()> {
     runtime.share(
-        blocks.numbered(out, plan.measure),
+        blocks.numbered(out, plan.measure.width()),
         || Worker::<T>::new(plan, runtime.serial()),
         |worker, (block, rows)| worker.fill(&mut blocks.stream(block), rows),
     )
@@ -91,7 +98,7 @@ fn inspected<T: Float>(
     runtime: &Runtime,
 ) -> Result<()> {
     runtime.share(
-        blocks.numbered(out, plan.measure),
+        blocks.numbered(out, plan.measure.width()),
         || InspectedWorker::<T>::new(plan, sampler, runtime.serial()),
         |worker, (block, rows)| worker.fill(&mut blocks.stream(block), rows),
     )

@@ -4,8 +4,8 @@ use crate::fit::Fitter;
 use crate::fit::paper::Line;
 use crate::maxnor::{self, Curves, Searcher};
 use crate::statistics::{
-    EdfScratch, Scale, Scores, chi_square, count_in_classes, q_statistic, shape_quotients,
-    shapiro_wilk, tiku_singh,
+    EdfScratch, Scale, Scores, chi_square, count_in_classes, per_failed_share, q_statistic,
+    shape_quotients, shapiro_wilk, tiku_singh,
 };
 use crate::{Error, Model, Observations, Result, Rows, Runtime};
 
@@ -18,7 +18,9 @@ pub enum Measure {
     Estimates(Model, bool),
     /// D, W² and A² at the estimates; then χ² in this many classes, unless that is 0.
     Edf(Model, usize),
-    /// D, W² and A² for a sample with suspensions among its failures.
+    /// The first three, scaled for comparing tests that stopped at a time with their replicates.
+    StoppedEdf(Model),
+    /// D, W² and A² for a sample with suspensions or entries among its failures.
     SuspendedEdf(Model),
     /// D, W² and A² for a sample with failures in intervals.
     IntervalEdf(Model),
@@ -55,7 +57,7 @@ impl Measure {
         match *self {
             Measure::Estimates(_, loglik) => 4 + usize::from(loglik),
             Measure::Edf(_, classes) => 3 + usize::from(classes > 0),
-            Measure::SuspendedEdf(_) | Measure::IntervalEdf(_) => 3,
+            Measure::StoppedEdf(_) | Measure::SuspendedEdf(_) | Measure::IntervalEdf(_) => 3,
             Measure::Maxnor(_) => 5,
             Measure::Q(..) | Measure::TikuSingh(..) | Measure::ShapiroWilk(..) => 1,
             Measure::Combined(..) => 2,
@@ -115,11 +117,14 @@ impl<'a> Evaluator<'a> {
             }
             Measure::SuspendedEdf(model) => {
                 let line = self.fitter.fit(model, sample, &self.runtime)?.line;
-                row.copy_from_slice(&self.edf.in_total_hazard(
-                    model.form,
-                    &self.fitter.plotted,
-                    line,
-                ));
+                let (plotted, stated) = (&self.fitter.plotted, model.has_stated_centre());
+                row.copy_from_slice(&self.edf.in_total_hazard(model.form, plotted, line, stated));
+            }
+            Measure::StoppedEdf(model) => {
+                let line = self.fitter.fit(model, sample, &self.runtime)?.line;
+                let plain = self.edf.statistics(model.form, &self.fitter.plotted, line);
+                let share = sample.failures.total() / sample.size();
+                row.copy_from_slice(&per_failed_share(plain, share));
             }
             Measure::IntervalEdf(model) => {
                 let line = self.fitter.fit(model, sample, &self.runtime)?.line;

@@ -2,5 +2,6 @@
 
 pub(crate) mod engine;
 mod lanes;
+pub(crate) mod law;
 pub(crate) mod measure;
 pub(crate) mod pooled;

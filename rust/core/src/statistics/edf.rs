@@ -1,6 +1,6 @@
 //! Kolmogorov-Smirnov D, Cramér-von Mises W² and Anderson-Darling A².
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::LazyLock;
 
 use crate::families::form::Tails;
@@ -41,24 +41,40 @@ impl EdfScratch {
     ///
     /// Under a true model those shares are uniform, whatever the pattern of suspensions. The
     /// Kaplan-Meier estimate would instead be ruled by the few items left at the end.
-    pub fn in_total_hazard(&mut self, form: Form, sample: &Observations, line: Line) -> [f64; 3] {
-        let Observations { failures, runouts, .. } = sample;
+    /// If the line's centre is `stated`, the number of failures is evidence too.
+    pub fn in_total_hazard(
+        &mut self,
+        form: Form,
+        sample: &Observations,
+        line: Line,
+        stated: bool,
+    ) -> [f64; 3] {
+        let Observations { failures, runouts, entries, .. } = sample;
         line.standardise(&failures.values, &mut self.z);
-        self.z.extend(runouts.values.iter().map(|y| (y - line.centre) / line.spread));
+        let others = runouts.values.iter().chain(&entries.values);
+        self.z.extend(others.map(|y| (y - line.centre) / line.spread));
         form.at_spread(line.spread).tails(&self.z, &mut self.tails);
         let Tails { cdf: shares, log_cdf, log_sf } = &mut self.tails;
-        let (at_failures, at_runouts) = log_sf.split_at(failures.values.len());
-        let mut withdrawn = runouts.iter().zip(at_runouts).peekable();
-        let (mut gathered, mut on_test) = (0.0, sample.size());
+        let (at_failures, at_others) = log_sf.split_at(failures.values.len());
+        let (at_runouts, at_entries) = at_others.split_at(runouts.values.len());
+        // An item that enters is one that leaves, with the sign turned.
+        let mut changes = [(runouts, at_runouts, 1.0), (entries, at_entries, -1.0)]
+            .map(|(rows, log_sf, sign)| (rows.iter().zip(log_sf).peekable(), sign));
+        let (mut gathered, mut on_test) = (0.0, sample.size() - entries.total());
         shares.clear();
         for ((y, count), log_sf) in failures.iter().zip(at_failures) {
-            while let Some(((_, gone), log_sf)) = withdrawn.next_if(|runout| runout.0.0 < y) {
-                (gathered, on_test) = (gathered - gone * log_sf, on_test - gone);
+            for (rows, sign) in &mut changes {
+                while let Some(((_, items), log_sf)) = rows.next_if(|row| row.0.0 < y) {
+                    let gone = items * *sign;
+                    (gathered, on_test) = (gathered - gone * log_sf, on_test - gone);
+                }
             }
             shares.push(gathered - on_test * log_sf);
             (gathered, on_test) = (gathered - count * log_sf, on_test - count);
         }
-        gathered -= withdrawn.map(|((_, gone), log_sf)| gone * log_sf).sum::<f64>();
+        for (rows, sign) in changes {
+            gathered -= sign * rows.map(|((_, items), log_sf)| items * log_sf).sum::<f64>();
+        }
         // Half a failure's worth is added, so that a test that ends in a failure stays below 1.
         let total = gathered * (1.0 + 0.5 / failures.total());
         shares.iter_mut().for_each(|share| *share /= total);
@@ -67,28 +83,33 @@ impl EdfScratch {
         ln_in_place(log_cdf);
         ln_in_place(log_sf);
         self.failures_alone.failures.clone_from(failures);
-        let [ks, cvm, ad] = about_kaplan_meier(&self.failures_alone, &self.tails);
-        // Scaled like this, D does not depend on how many of the items happened to fail.
-        [ks * (failures.total() / sample.size()).sqrt(), cvm, ad]
+        let shares = about_kaplan_meier(&self.failures_alone, &self.tails);
+        of_hazard_shares(shares, failures.total(), sample.size(), stated.then_some(gathered))
     }
 
     /// D, W² and A² of values that lie in intervals. Each item is spread over its interval as the
     /// fit would spread it, so that under a true model the items' sum is uniform on average,
     /// whatever the inspections were. The gaps are taken on a grid that is finest in the tails.
     pub fn in_intervals(&mut self, form: Form, sample: &Observations, line: Line) -> [f64; 3] {
-        let Observations { failures, runouts, intervals, .. } = sample;
-        let (exact, outlasted) = (&failures.values, &runouts.values);
-        let open = std::iter::repeat_n(&f64::INFINITY, outlasted.len());
-        let lower = exact.iter().chain(outlasted).chain(&intervals.lower);
-        let upper = exact.iter().chain(open).chain(&intervals.upper);
+        let Observations { failures, runouts, intervals, entries, .. } = sample;
+        // A late item is expected above its entry alone, so that much is taken away, and the
+        // whole distribution is put in its place.
+        let whole = (!entries.is_empty()).then_some(&f64::NEG_INFINITY);
+        let outlasted = runouts.values.iter().chain(&entries.values).chain(whole);
+        let open = outlasted.clone().map(|_| &f64::INFINITY);
+        let lower = failures.values.iter().chain(&intervals.lower).chain(outlasted);
+        let upper = failures.values.iter().chain(&intervals.upper).chain(open);
         let (largest, rate) = (sample.largest(), line.spread.recip());
         self.z.clear();
         let limits = lower.chain(upper).chain([&largest]);
         self.z.extend(limits.map(|y| ((y - line.centre) * rate).clamp(-1e9, 1e9)));
         form.at_spread(line.spread).tails(&self.z, &mut self.tails);
         self.z.clear();
-        self.z.extend(failures.iter().chain(runouts.iter()).map(|(_, count)| count));
+        self.z.extend(failures.iter().map(|(_, count)| count));
         self.z.extend(&intervals.counts);
+        self.z.extend(runouts.iter().map(|(_, count)| count));
+        self.z.extend(entries.iter().map(|(_, count)| -count));
+        self.z.extend(whole.map(|_| entries.total()));
         on_grid(&self.tails.cdf, &self.z, sample.size())
     }
 
@@ -96,6 +117,30 @@ impl EdfScratch {
     pub fn cdf(&self) -> &[f64] {
         &self.tails.cdf
     }
+}
+
+/// D, W² and A² of a sample, from those of its failures' shares of the total hazard.
+///
+/// The shares say nothing of how many items failed. Given the number that a stated model
+/// `expected`, its Poisson deviance joins W² and A² with the weight of their first component, and
+/// D as a gap that is about as likely to reject.
+pub(crate) fn of_hazard_shares(
+    [ks, cvm, ad]: [f64; 3],
+    failures: f64,
+    size: f64,
+    expected: Option<f64>,
+) -> [f64; 3] {
+    // Scaled like this, D does not depend on how many of the items happened to fail.
+    let ks = ks * (failures / size).sqrt();
+    let Some(expected) = expected else { return [ks, cvm, ad] };
+    let deviance = 2.0 * (failures * libm::log(failures / expected) - failures + expected).max(0.0);
+    [ks.max(0.6 * (deviance / size).sqrt()), cvm + deviance / (PI * PI), ad + 0.5 * deviance]
+}
+
+/// D, W² and A² of a test that was stopped once, in units of what they grow by with the share that
+/// failed. That share varies between replicates, and the fit has already used it as evidence.
+pub(crate) fn per_failed_share([ks, cvm, ad]: [f64; 3], share: f64) -> [f64; 3] {
+    [ks / share.sqrt(), cvm / (share * share), ad / share]
 }
 
 /// The share of order statistics in D, W² and A², where `level` is (i - 1/2) / n.

@@ -5,7 +5,8 @@ use super::table::*;
 use crate::families::shaped::draw_quantiles;
 use crate::numerics::simd::*;
 use crate::random::Stream;
-use crate::{Censoring, Source};
+use crate::recording::source::Population;
+use crate::{Check, Source};
 
 /// The hazard of a failure that never comes. No exit is put as far.
 const NEVER: f64 = 1e35;
@@ -23,31 +24,24 @@ pub(crate) struct Exit {
 
 /// The exits of a source; none if it stops at a count.
 pub(crate) fn exits_of(source: &Source) -> Vec<Exit> {
-    let given = match source.censoring {
-        Censoring::Time { time, .. } => vec![(time, 1.0)],
-        Censoring::Mixed(ref exits) => exits.clone(),
-        _ => vec![],
-    };
-    let standardise = |exit: &(f64, f64)| source.params.standardise(source.logarithmic, exit.0);
-    let [_, _, log_sf] = source.form.tails_at(&Vec::from_iter(given.iter().map(standardise)));
-    let exit = |(&(time, share), log_sf): (_, f64)| Exit { time, hazard: -log_sf, share };
-    given.iter().zip(log_sf).map(exit).collect()
+    let checks = &source.recording.timeline.checks;
+    let mut hazards = Vec::from_iter(checks.iter().map(|check| check.time));
+    source.hazards_at(&mut hazards);
+    let exit =
+        |(check, hazard): (&Check, f64)| Exit { time: check.time, hazard, share: check.leaving };
+    checks.iter().zip(hazards).map(exit).collect()
 }
 
-/// How many items of a sample fail on average, or `None` if failures are not seen one by one.
+/// How many items of a sample fail on average, or `None` if they do not share one constant watch.
 pub(crate) fn expected_failures(source: &Source, exits: &[Exit]) -> Option<f64> {
-    match source.censoring {
-        Censoring::Count(failures) | Censoring::Time { failures, .. } => Some(failures as f64),
-        Censoring::Mixed(_) => {
-            let (mut kept, mut withdrawn) = (1.0, 0.0);
-            for exit in exits {
-                withdrawn += kept * exit.share * (-exit.hazard).exp();
-                kept *= 1.0 - exit.share;
-            }
-            Some(source.size as f64 * (1.0 - withdrawn).max(0.0))
-        }
-        _ => None,
+    let (mut kept, mut withdrawn) = (1.0, 0.0);
+    for exit in exits {
+        withdrawn += kept * exit.share * (-exit.hazard).exp();
+        kept *= 1.0 - exit.share;
     }
+    let expected = source.size as f64 * (1.0 - withdrawn).max(0.0);
+    let failures = source.held_failures().map_or(expected, |held| held as f64);
+    source.recording.is_watched().then_some(failures)
 }
 
 pub(crate) struct Draws<'a, T> {
@@ -58,7 +52,7 @@ pub(crate) struct Draws<'a, T> {
     early_exits: usize,
     /// The rows that are drawn at first, and that nearly always suffice.
     rows: usize,
-    /// One over the number at risk before each failure, unless that varies.
+    /// One over the number at risk before each failure, where none leave.
     spacings: Vec<T>,
     waits: Table<T>,
     chances: Table<T>,
@@ -70,12 +64,10 @@ pub(crate) struct Draws<'a, T> {
 impl<'a, T: Float> Draws<'a, T> {
     pub fn new(source: &'a Source, reading: &'a Reading, exits: &'a [Exit], failures: f64) -> Self {
         let size = source.size as f64;
-        let (rows, at_risk) = match source.censoring {
-            Censoring::Count(rows) => (rows, size),
-            Censoring::Time { failures, .. } => (failures, failures as f64),
-            _ => ((failures + 3.0 * failures.sqrt() + 2.0).min(size) as usize, 0.0),
-        };
-        let spacings = (0..rows.min(at_risk as usize)).map(|gone| 1.0 / (at_risk - gone as f64));
+        let held = source.held_failures();
+        let rows = held.unwrap_or((failures + 3.0 * failures.sqrt() + 2.0).min(size) as usize);
+        let at_risk = if held.is_some() && !exits.is_empty() { failures } else { size };
+        let spacings = (0..rows).map(|gone| 1.0 / (at_risk - gone as f64));
         let early_exits = exits.partition_point(|exit| !reading.shows(exit.time));
         let stopped = exits.is_empty() && failures < size;
         let mut runouts = Rows::alike(usize::from(stopped), size - failures);
@@ -99,27 +91,57 @@ impl<'a, T: Float> Draws<'a, T> {
 
     /// Draws the next batch, and returns the lanes that have a failure below the paper.
     pub fn next(&mut self, stream: &mut Stream) -> LaneSet {
-        if let Censoring::Mixed(_) = self.source.censoring {
-            self.with_withdrawals(stream);
-        } else {
+        let timeline = &self.source.recording.timeline;
+        if self.source.held_failures().is_some() {
             stream.fill_exponential(self.hazards.as_flattened_mut());
             sum_spacings(&mut self.hazards, &self.spacings);
-        }
-        if let Censoring::Time { .. } = self.source.censoring {
-            truncate(self.hazards.as_flattened_mut(), -(-self.exits[0].hazard).exp_m1());
+            if let [end] = self.exits {
+                truncate(self.hazards.as_flattened_mut(), -(-end.hazard).exp_m1());
+            }
+        } else if timeline.stops_once() && self.early_exits == 0 {
+            self.until_the_end(stream);
+        } else {
+            self.with_withdrawals(stream);
         }
         let Batch { failures, runouts, .. } = &mut self.batch;
         failures.values.clone_from(&self.hazards);
         draw_quantiles(self.source.form, failures.values.as_flattened_mut());
         let outside = self.reading.read(failures);
-        match (&self.source.censoring, &mut runouts.values[..], failures.values.last()) {
-            (Censoring::Count(_), [end], Some(last)) => *end = *last,
-            (ending, [.., end], _) if ending.deadline().is_some() => {
+        match (&mut runouts.values[..], failures.values.last()) {
+            ([end], Some(last)) if self.exits.is_empty() => *end = *last,
+            ([.., end], _) if timeline.deadline().is_some() => {
                 hold_below(&mut failures.values, *end)
             }
             _ => {}
         }
         outside
+    }
+
+    /// The same as `with_withdrawals` for a test that only ends, with far less work.
+    fn until_the_end(&mut self, stream: &mut Stream) {
+        let Batch { failures, runouts, .. } = &mut self.batch;
+        let (size, end) = (self.source.size as usize, T::of(self.exits[0].hazard.min(LAST_EXIT)));
+        self.waits.clear();
+        loop {
+            let drawn = self.waits.len();
+            let rows = size.min(if drawn == 0 { self.rows } else { drawn + 4 + drawn / 8 });
+            self.waits.resize(rows, every(0.0));
+            stream.fill_exponential(self.waits[drawn..].as_flattened_mut());
+            let known = self.spacings.len();
+            self.spacings.extend((known..rows).map(|gone| T::of(1.0 / (size - gone) as f64)));
+            self.hazards.clone_from(&self.waits);
+            sum_spacings(&mut self.hazards, &self.spacings);
+            if rows == size || self.hazards[rows - 1].iter().all(|&hazard| hazard > end) {
+                break;
+            }
+        }
+        let used = self.hazards.partition_point(|row| row.iter().any(|&hazard| hazard <= end));
+        self.hazards.truncate(used.max(1));
+        failures.counts.resize(self.hazards.len(), every(0.0));
+        cut_at(end, &mut self.hazards, &mut failures.counts);
+        failures.recount();
+        runouts.total = per_lane(|lane| T::of(size as f64) - failures.total[lane]);
+        runouts.counts[0] = runouts.total;
     }
 
     fn with_withdrawals(&mut self, stream: &mut Stream) {
@@ -161,6 +183,23 @@ kernel! {
     fn truncate<T>(simd, hazards: &mut [T], share: f64) {
         map(simd, hazards, #[inline(always)] |hazard| exp_m1(-hazard) * T::of(share));
         map(simd, hazards, #[inline(always)] |excess| -ln_near_one(excess + T::of(1.0), excess));
+    }
+}
+
+kernel! {
+    /// Counts the hazards up to the `end`, and repeats each lane's last in place of the others.
+    fn cut_at<T>(simd, end: T, hazards: &mut [PerLane<T>], counts: &mut [PerLane<T>]) {
+        for column in Column::<S, T>::all(simd) {
+            let (zero, one) = (column.splat(0.0), column.splat(1.0));
+            // A lane without any failure keeps this harmless hazard.
+            let mut last = one;
+            for (row, count) in hazards.iter_mut().zip(counts.iter_mut()) {
+                let fails = column.load(row).simd_le(end);
+                last = fails.select(column.load(row), last);
+                column.store(last, row);
+                column.store(fails.select(one, zero), count);
+            }
+        }
     }
 }
 

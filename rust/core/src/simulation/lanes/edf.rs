@@ -6,7 +6,7 @@ use super::table::*;
 use crate::Form;
 use crate::families::form::{Shortcut, Tails};
 use crate::numerics::simd::*;
-use crate::statistics::{Scale, from_order_terms};
+use crate::statistics::{Scale, from_order_terms, of_hazard_shares};
 
 #[derive(Default)]
 pub(crate) struct Edf<T> {
@@ -120,20 +120,22 @@ impl<T: Float> Edf<T> {
         form: Form,
         batch: &Batch<T>,
         lines: &Lines<T>,
+        stated: bool,
         rows: &mut [f64],
     ) {
         self.standardised(form, batch, lines, true);
         let Tails { cdf: shares, log_cdf, log_sf } = &mut self.tails;
         shares.truncate(batch.failures.values.len() * WIDTH);
-        hazard_shares(batch, as_table(log_sf), shares.as_chunks_mut().0);
+        let gathered = hazard_shares(batch, as_table(log_sf), shares.as_chunks_mut().0);
         both_logarithms(shares, log_cdf, log_sf);
         let (failures, sizes) = (&batch.failures, batch.size());
         let [widest, squares, logs] = order_terms(&self.tails, &failures.counts, &failures.total);
         for (lane, row) in rows.chunks_exact_mut(3).enumerate() {
             let terms = [widest[lane], squares[lane], logs[lane]].map(T::double);
             let failed = failures.total[lane].double();
-            let [ks, cvm, ad] = from_order_terms(terms, 1.0 / failed);
-            row.copy_from_slice(&[ks * (failed / sizes[lane].double()).sqrt(), cvm, ad]);
+            let (shares, size) = (from_order_terms(terms, 1.0 / failed), sizes[lane].double());
+            let expected = stated.then(|| -gathered[lane].double());
+            row.copy_from_slice(&of_hazard_shares(shares, failed, size, expected));
         }
     }
 }
@@ -187,8 +189,10 @@ kernel! {
 }
 
 kernel! {
-    /// `log_sf` has the rows of the failures and then those of the runouts.
-    fn hazard_shares<T>(simd, batch: &Batch<T>, log_sf: &[PerLane<T>], shares: &mut [PerLane<T>]) {
+    /// `log_sf` has the rows of the failures and then those of the runouts. Returns minus the total.
+    fn hazard_shares<T>(
+        simd, batch: &Batch<T>, log_sf: &[PerLane<T>], shares: &mut [PerLane<T>],
+    ) -> PerLane<T> {
         let Batch { failures, runouts, .. } = batch;
         let (at_failures, at_runouts) = log_sf.split_at(failures.values.len());
         // Hazards are kept negative, as they come, until the last division.
@@ -214,6 +218,7 @@ kernel! {
         for share in shares {
             *share = per_lane(|lane| share[lane] * rate[lane]);
         }
+        gathered
     }
 }
 

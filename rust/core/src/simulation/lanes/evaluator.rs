@@ -8,7 +8,7 @@ use super::table::*;
 use crate::fit::Route;
 use crate::fit::paper::Line;
 use crate::numerics::simd::*;
-use crate::statistics::{Scale, shapiro_wilk, tiku_singh};
+use crate::statistics::{Scale, per_failed_share, shapiro_wilk, tiku_singh};
 use crate::{Measure, Model, Result};
 
 /// The lanes whose rows are still to be found.
@@ -96,7 +96,16 @@ impl<T: Float> BatchEvaluator<T> {
                     edf.chi_square(form, batch, lines, classes, rows);
                 }
             }
-            Measure::SuspendedEdf(_) => edf.in_total_hazard(form, batch, lines, rows),
+            Measure::StoppedEdf(_) => {
+                edf.statistics(form, batch, fitter, rows);
+                let shares = batch.failures.total.map(|all| all.double() / plan.source.size as f64);
+                for (row, share) in rows.as_chunks_mut().0.iter_mut().zip(shares) {
+                    *row = per_failed_share(*row, share);
+                }
+            }
+            Measure::SuspendedEdf(model) => {
+                edf.in_total_hazard(form, batch, lines, model.has_stated_centre(), rows);
+            }
             Measure::Standardised(_, size, probabilities) => {
                 let table = edf.standardised(form, batch, lines, probabilities);
                 for (lane, row) in rows.chunks_exact_mut(size).enumerate() {

@@ -11,7 +11,7 @@ use crate::random::Stream;
 use crate::recording::sampler::Sampler;
 use crate::simulation::measure::Evaluator;
 use crate::statistics::INTERVAL_GRID;
-use crate::{Censoring, Measure, Method, Model, Observations, Runtime, Schedules, Source};
+use crate::{Measure, Method, Model, Observations, Recording, Runtime, Source, Windows};
 
 /// Beyond this many intervals a batch leaves the cache.
 const MOST_ROWS: usize = 1024;
@@ -23,6 +23,8 @@ pub(crate) struct Inspected<'a> {
     source: &'a Source,
     pub measure: &'a Measure,
     model: Model,
+    /// The most intervals that a sample can have.
+    pub rows: usize,
     /// Whether single precision will do.
     pub single: bool,
 }
@@ -32,14 +34,15 @@ impl<'a> Inspected<'a> {
         let (Measure::IntervalEdf(model) | Measure::Estimates(model, false)) = *measure else {
             return None;
         };
-        let (rows, single) = match &source.censoring {
-            Censoring::Inspections(exits) => (2 * exits.len(), false),
-            // An item that is watched can fail at a known value.
-            Censoring::Schedules(own) if own.period.iter().all(|&period| period > 0.0) => {
-                (own.first.len() + 2 * own.once.values.len(), suits_single(source, own))
-            }
-            _ => return None,
-        };
+        let Recording { own, timeline, .. } = &source.recording;
+        let shared = source.size > own.size();
+        let watches = timeline.deadline().is_none() || timeline.checks.iter().any(|x| x.watched);
+        // The lanes hold intervals alone: no failure at a known value, and no entry.
+        if (shared && watches) || !own.are_inspected() || own.entry.iter().any(|x| x.is_finite()) {
+            return None;
+        }
+        let rows = 2 * timeline.checks.len() + own.first.len() + 2 * own.once.values.len();
+        let single = !shared && suits_single(source, own);
         let own_paper = model.form == source.form
             && model.logarithmic == source.logarithmic
             && (!model.logarithmic || model.origin == Some(source.params.origin));
@@ -47,12 +50,12 @@ impl<'a> Inspected<'a> {
             && model.method == Method::Likelihood
             && !model.form.depends_on_spread()
             && model.scale.is_none();
-        (covered && rows <= MOST_ROWS).then_some(Inspected { source, measure, model, single })
+        (covered && rows <= MOST_ROWS).then_some(Inspected { source, measure, model, rows, single })
     }
 }
 
 /// Whether samples do not recur, and no interval is so narrow that its probability loses digits.
-fn suits_single(source: &Source, schedules: &Schedules) -> bool {
+fn suits_single(source: &Source, schedules: &Windows) -> bool {
     let mut middle = [0.5, 0.5 + LEAST_HAZARD_IN_SINGLE];
     source.form.quantiles_of_hazards(&mut middle);
     source.params.apply(source.logarithmic, &mut middle);
@@ -138,15 +141,16 @@ impl<'a, T: Float> InspectedWorker<'a, T> {
     /// Sets `limits` from `samples`. Returns the lanes in which all the intervals share a point,
     /// so that the likelihood may have no maximum.
     fn gather(&mut self) -> LaneSet {
-        let rows =
-            self.samples.iter().map(|sample| sample.intervals.counts.len()).max().unwrap_or(0);
+        let length = |one: &Observations| one.intervals.counts.len() + one.runouts.values.len();
+        let rows = self.samples.iter().map(length).max().unwrap_or(0);
         self.times.resize(2 * rows, every(0.0));
         self.limits.counts.resize(rows, every(0.0));
         for (lane, sample) in self.samples.iter().enumerate() {
             let nothing = std::iter::repeat((f64::NEG_INFINITY, f64::INFINITY, 0.0));
+            let sound = sample.runouts.iter().map(|(time, count)| (time, f64::INFINITY, count));
             let places = self.times.as_chunks_mut().0.iter_mut().zip(&mut self.limits.counts);
             for (([lower, upper], counts), row) in
-                places.zip(sample.intervals.iter().chain(nothing))
+                places.zip(sample.intervals.iter().chain(sound).chain(nothing))
             {
                 (lower[lane], upper[lane], counts[lane]) = (row.0, row.1, T::of(row.2));
             }

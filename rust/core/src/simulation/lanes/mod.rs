@@ -13,7 +13,7 @@ mod inspected;
 mod plan;
 mod products;
 mod reading;
-mod table;
+pub(super) mod table;
 #[cfg(test)]
 mod tests;
 

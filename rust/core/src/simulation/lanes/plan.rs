@@ -8,7 +8,7 @@ use super::fit::{Estimator, has_equation};
 use super::grid::step_at;
 use super::reading::Reading;
 use crate::fit::paper::{Known, Line};
-use crate::{Censoring, Form, Measure, Method, Model, Params, Source};
+use crate::{Form, Measure, Method, Model, Params, Source};
 
 /// Beyond these a batch leaves the cache, and one sample fills the vectors as well.
 const MOST_FAILURES: f64 = 2048.0;
@@ -46,13 +46,13 @@ impl<'a> Plan<'a> {
         let model = model_for(source, measure, failures)?;
         let free_threshold = model.has_free_threshold();
         let reading = Reading::new(source, model.origin.filter(|_| model.logarithmic))?;
-        let stopped_at_time = matches!(source.censoring, Censoring::Time { .. });
+        let stopped_at_time = source.held_failures().is_some() && !exits.is_empty();
         let fits = (0.5..=MOST_FAILURES).contains(&failures)
             && exits.len() <= MOST_EXITS
             && (!stopped_at_time || (failures < source.size as f64 && reading.shows(exits[0].time)))
-            && (!matches!(measure, Measure::Edf(..)) || exits.iter().all(|exit| reading.shows(exit.time)))
+            && (!matches!(measure, Measure::Edf(..) | Measure::StoppedEdf(_)) || exits.iter().all(|exit| reading.shows(exit.time)))
             // Only the exponential fitted alone has a place for readings of zero.
-            && (source.logarithmic || source.rounding.is_none() || !model.exponential);
+            && (source.logarithmic || source.recording.rounding.is_none() || !model.exponential);
         if !fits {
             return None;
         }
@@ -63,7 +63,7 @@ impl<'a> Plan<'a> {
             form: model.form.at_spread(reading.axis.params.spread),
             method: model.method,
             exponential: model.exponential,
-            ranks_vary: matches!(source.censoring, Censoring::Mixed(_)),
+            ranks_vary: source.held_failures().is_none(),
             known: if free_threshold { nothing } else { reading.axis.known(&model) },
             start,
             tolerance: 0.0,
@@ -114,7 +114,9 @@ impl<'a> Plan<'a> {
             && known.spread.is_none_or(|spread| (0.05..20.0).contains(&(spread / start.spread)));
         match self.measure {
             Measure::Estimates(..) => in_range,
-            Measure::Edf(..) | Measure::SuspendedEdf(_) => in_range && !self.may_tie(quartiles),
+            Measure::Edf(..) | Measure::StoppedEdf(_) | Measure::SuspendedEdf(_) => {
+                in_range && !self.may_tie(quartiles)
+            }
             // Q and the quotients vary too little about 1, and a user's statistic is unknown.
             _ => false,
         }
@@ -124,7 +126,7 @@ impl<'a> Plan<'a> {
     /// come out equal to nine digits.
     fn may_tie(&self, [(_, lower), (_, upper)]: [(f64, f64); 2]) -> bool {
         let known = self.estimator.known;
-        let Some(rounding) = self.source.rounding else {
+        let Some(rounding) = self.source.recording.rounding else {
             // With nothing estimated, D is often the gap at the fixed end of the test.
             return known.centre.is_some() && known.spread.is_some() && !self.exits.is_empty();
         };
@@ -137,12 +139,9 @@ impl<'a> Plan<'a> {
 
 /// The model whose paper and estimator the measure needs, if lanes can give the measure.
 fn model_for(source: &Source, measure: &Measure, failures: f64) -> Option<Model> {
-    let mixed = matches!(source.censoring, Censoring::Mixed(_));
+    let mixed = source.held_failures().is_none();
     let complete = !mixed && failures == source.size as f64;
-    let stops_once = match &source.censoring {
-        Censoring::Mixed(exits) => matches!(exits[..], [(_, 1.0)]),
-        _ => true,
-    };
+    let stops_once = !mixed || source.recording.timeline.stops_once();
     let plain = |form, threshold: Option<f64>| Model {
         form,
         logarithmic: threshold.is_some(),
@@ -155,6 +154,7 @@ fn model_for(source: &Source, measure: &Measure, failures: f64) -> Option<Model>
     let model = match *measure {
         Measure::Estimates(model, false) | Measure::SuspendedEdf(model) => model,
         Measure::Edf(model, classes) if complete || (stops_once && classes == 0) => model,
+        Measure::StoppedEdf(model) if stops_once => model,
         Measure::Standardised(model, size, _) if !mixed && size as f64 <= failures => model,
         Measure::TikuSingh(model, _) | Measure::ShapiroWilk(model, ..) if !mixed => model,
         Measure::Combined(model, _, ref limits) if !mixed && limits.is_empty() => model,

@@ -72,7 +72,8 @@ impl Reading {
     /// The way to a paper that is logarithmic above `threshold`, or else linear.
     pub fn new(source: &Source, threshold: Option<f64>) -> Option<Reading> {
         let Params { origin, scale, spread } = source.params;
-        if source.rounding.is_none() && threshold == source.logarithmic.then_some(origin) {
+        if source.recording.rounding.is_none() && threshold == source.logarithmic.then_some(origin)
+        {
             let axis = Axis { params: source.params, logarithmic: source.logarithmic };
             return Some(Reading { growth: None, plain: axis, grid: None, logarithm: None, axis });
         }
@@ -81,7 +82,7 @@ impl Reading {
             if growth.is_some_and(|spread| spread < NARROW) { origin + scale } else { origin };
         let plain =
             Axis { params: Params { origin: anchor, scale, spread: 1.0 }, logarithmic: false };
-        let grid = match source.rounding {
+        let grid = match source.recording.rounding {
             Some(rounding) => Some(Grid::new(source, rounding, plain)?),
             None => None,
         };

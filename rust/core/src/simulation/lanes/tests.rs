@@ -3,8 +3,8 @@
 use super::*;
 use crate::recording::sampler::Sampler;
 use crate::{
-    Censoring, Form, Generator, Measure, Method, Model, Params, Positions, Rounding, Schedules,
-    Source,
+    Form, Generator, Measure, Method, Model, Params, Positions, Recording, Rounding, Source,
+    Timeline, Windows,
 };
 
 const FORMS: [Form; 4] = [Form::Normal, Form::Smallest, Form::Largest, Form::Logistic];
@@ -15,8 +15,19 @@ const GRID: Rounding =
 
 fn source(form: Form, logarithmic: bool, size: usize) -> Source {
     let params = if logarithmic { LIVES } else { STRENGTHS };
-    let censoring = Censoring::Count(size);
-    Source { form, logarithmic, params, size: size as u64, censoring, rounding: None }
+    Source { form, logarithmic, params, size: size as u64, recording: Recording::default() }
+}
+
+fn watched(exits: &[(f64, f64)]) -> Recording {
+    Recording { timeline: Timeline::of(exits, true), ..Recording::default() }
+}
+
+fn recorded(source: &Source, recording: &Recording, rounding: Option<Rounding>) -> Source {
+    Source { recording: Recording { rounding, ..recording.clone() }, ..source.clone() }
+}
+
+fn rounded(source: &Source, grid: Rounding) -> Source {
+    recorded(source, &source.recording, Some(grid))
 }
 
 fn model(form: Form, logarithmic: bool) -> Model {
@@ -26,14 +37,14 @@ fn model(form: Form, logarithmic: bool) -> Model {
 }
 
 /// The ways in which a test of 30 items can end.
-fn censorings() -> [Censoring; 5] {
+fn recordings() -> [Recording; 5] {
     let exits = [(-5.0, 0.05), (61.0, 0.1), (85.5, 0.15), (95.0, 0.2), (103.0, 0.3), (400.0, 1.0)];
     [
-        Censoring::Count(30),
-        Censoring::Count(17),
-        Censoring::Time { time: 105.0, failures: 21 },
-        Censoring::Mixed(exits.to_vec()),
-        Censoring::Mixed(vec![(97.0, 1.0)]),
+        Recording::stopped_at_count(30),
+        Recording::stopped_at_count(17),
+        Recording { failures: Some(21), ..watched(&[(105.0, 1.0)]) },
+        watched(&exits),
+        watched(&[(97.0, 1.0)]),
     ]
 }
 
@@ -80,14 +91,14 @@ fn misses<T: Float>(source: &Source, measure: &Measure, count: usize, tolerance:
 
 #[track_caller]
 fn assert_twins(source: &Source, measure: &Measure) {
-    let Source { form, logarithmic, censoring, rounding, size, .. } = source;
+    let Source { form, logarithmic, recording, size, .. } = source;
     let found =
         [misses::<f32>(source, measure, 90, 5e-5), misses::<f64>(source, measure, 90, 1e-10)];
-    assert_eq!(found, [0, 0], "{form:?} {logarithmic} {size} {censoring:?} {rounding:?}");
+    assert_eq!(found, [0, 0], "{form:?} {logarithmic} {size} {recording:?}");
 }
 
 fn assert_fitted_alike(source: &Source, model: Model) {
-    let mixed = matches!(source.censoring, Censoring::Mixed(_));
+    let mixed = source.held_failures().is_none();
     assert_twins(source, &Measure::Estimates(model, false));
     assert_twins(
         source,
@@ -96,13 +107,13 @@ fn assert_fitted_alike(source: &Source, model: Model) {
 }
 
 #[test]
-fn every_form_estimator_and_censoring_equals_its_twin() {
+fn every_form_estimator_and_recording_equals_its_twin() {
     for (form, logarithmic) in FORMS.into_iter().flat_map(|form| [(form, false), (form, true)]) {
         let (complete, model) = (source(form, logarithmic, 30), model(form, logarithmic));
         assert_fitted_alike(&complete, Model { method: Method::Moments, ..model });
-        for censoring in censorings() {
+        for recording in recordings() {
             for rounding in [None, Some(GRID)] {
-                let source = Source { censoring: censoring.clone(), rounding, ..complete.clone() };
+                let source = recorded(&complete, &recording, rounding);
                 assert_fitted_alike(&source, model);
                 assert_fitted_alike(
                     &source,
@@ -130,8 +141,8 @@ fn known_parameters_and_the_exponential_equal_their_twins() {
         for model in models {
             let complete = source(form, model.logarithmic, 30);
             assert_fitted_alike(&complete, Model { method: Method::Moments, ..model });
-            for censoring in censorings() {
-                let source = Source { censoring, ..complete.clone() };
+            for recording in recordings() {
+                let source = Source { recording, ..complete.clone() };
                 assert_fitted_alike(&source, model);
                 assert_fitted_alike(
                     &source,
@@ -162,19 +173,19 @@ fn other_measures_equal_their_twins() {
     let weights: Vec<f64> = (0..30).map(|i| (f64::from(i) - 14.5) / 250.0).collect();
     let (weibull, model) = (source(Form::Smallest, true, 30), model(Form::Smallest, true));
     for rounding in [None, Some(GRID)] {
-        let weibull = Source { rounding, ..weibull.clone() };
+        let weibull = recorded(&weibull, &weibull.recording, rounding);
         assert_twins(&weibull, &Measure::Edf(model, 6));
         for time in [97.0, 160.0] {
-            let stopped =
-                Source { censoring: Censoring::Mixed(vec![(time, 1.0)]), ..weibull.clone() };
+            let stopped = recorded(&weibull, &watched(&[(time, 1.0)]), rounding);
+            assert_twins(&stopped, &Measure::StoppedEdf(model));
             assert_twins(&stopped, &Measure::Edf(model, 0));
         }
         for flag in [false, true] {
             assert_twins(&weibull, &Measure::Q(weights.clone(), flag));
             assert_twins(&weibull, &Measure::Standardised(model, 30, flag));
         }
-        for censoring in censorings().into_iter().take(3) {
-            let source = Source { censoring, ..weibull.clone() };
+        for recording in recordings().into_iter().take(3) {
+            let source = recorded(&weibull, &recording, rounding);
             assert_twins(&source, &Measure::Homogeneity { location: -10.0, depth: 3 });
         }
     }
@@ -188,18 +199,19 @@ fn three_parameters_equal_their_twins() {
     {
         let model = Model { origin: None, ..model(form, true) };
         let params = Params { origin: 10.0, scale: 90.0, spread };
-        let rounded = (spread > 0.1).then_some((Censoring::Count(30), Some(GRID)));
-        let plain = censorings().into_iter().take(4).map(|censoring| (censoring, None));
-        for (censoring, rounding) in plain.chain(rounded) {
-            let mixed = matches!(censoring, Censoring::Mixed(_));
+        let rounded = (spread > 0.1).then_some((Recording::stopped_at_count(30), Some(GRID)));
+        let plain = recordings().into_iter().take(4).map(|recording| (recording, None));
+        for (recording, rounding) in plain.chain(rounded) {
+            let mixed = recording.failures.is_none();
             let measure = if mixed { Measure::SuspendedEdf(model) } else { Measure::Edf(model, 0) };
-            let source = Source { params, censoring, rounding, ..source(form, true, 30) };
+            let source =
+                Source { params, ..recorded(&source(form, true, 30), &recording, rounding) };
             let found = [
                 misses::<f32>(&source, &measure, 128, 2e-4),
                 misses::<f64>(&source, &measure, 128, 1e-7),
                 misses::<f64>(&source, &Measure::Estimates(model, false), 128, 1e-4),
             ];
-            assert_eq!(found, [0; 3], "{form:?} {spread} {:?}", source.censoring);
+            assert_eq!(found, [0; 3], "{form:?} {spread} {:?}", source.recording);
         }
     }
 }
@@ -222,8 +234,8 @@ fn readings_are_rounded_as_one_sample_is() {
         let measure = Measure::Edf(model(Form::Normal, false), 0);
         let samples = |source: &Source| drawn::<f64>(&Plan::new(source, &measure).unwrap(), 64).0;
         for grid in grids {
-            let rounded = samples(&Source { rounding: Some(grid), ..exact.clone() });
-            for (wanted, found) in samples(&exact).into_iter().zip(rounded) {
+            let readings = samples(&rounded(&exact, grid));
+            for (wanted, found) in samples(&exact).into_iter().zip(readings) {
                 let (mut wanted, found) = (wanted.unwrap().failures, found.unwrap().failures);
                 grid.apply(&mut wanted, logarithmic.then_some(0.0));
                 let same = wanted.iter().zip(found.iter()).all(|(a, b)| (a.0 - b.0).abs() < 1e-9);
@@ -243,8 +255,8 @@ fn draws_have_the_distribution_of_the_sampler() {
         [failures.total(), sum(failures), sum(&sample.runouts), ends[0], ends[1]]
     };
     let measure = Measure::Estimates(model(Form::Normal, false), false);
-    for (censoring, form) in censorings().into_iter().zip(FORMS.into_iter().cycle()) {
-        let source = Source { censoring, ..source(form, true, 30) };
+    for (recording, form) in recordings().into_iter().zip(FORMS.into_iter().cycle()) {
+        let source = Source { recording, ..source(form, true, 30) };
         let ours = drawn::<f32>(&Plan::new(&source, &measure).unwrap(), COUNT).0;
         assert!(ours.iter().flatten().all(|sample| sample.size() == 30.0));
         let (sampler, mut stream) =
@@ -261,7 +273,7 @@ fn draws_have_the_distribution_of_the_sampler() {
         }
         for (mean, variance) in gaps.iter().map(crate::Rows::mean_and_variance) {
             let allowed = 4.0 * (variance / COUNT as f64).sqrt() + 1e-3;
-            assert!(mean.abs() < allowed, "{:?}: {mean} {allowed}", source.censoring);
+            assert!(mean.abs() < allowed, "{:?}: {mean} {allowed}", source.recording);
         }
     }
 }
@@ -271,11 +283,14 @@ fn single_precision_is_refused_where_it_would_show() {
     let (normal, free) = (source(Form::Normal, false, 30), model(Form::Normal, false));
     let single =
         |source: Source, model| Plan::new(&source, &Measure::Edf(model, 0)).unwrap().single;
-    let rounded = |step| Source { rounding: Some(Rounding { step, ..GRID }), ..normal.clone() };
+    let rounded = |step| rounded(&normal, Rounding { step, ..GRID });
     assert!(single(normal.clone(), free) && single(rounded(1.0), free));
     assert!(!single(rounded(6.0), free));
     assert!(!single(rounded(1.0), Model { scale: Some(12.0), ..free }));
-    assert!(!single(Source { censoring: Censoring::Count(10), ..rounded(0.1) }, free));
+    assert!(!single(
+        recorded(&normal, &Recording::stopped_at_count(10), Some(Rounding { step: 0.1, ..GRID })),
+        free
+    ));
     assert!(!single(source(Form::Normal, false, 2000), free));
 }
 
@@ -283,9 +298,9 @@ fn single_precision_is_refused_where_it_would_show() {
 fn ordered_statistics_equal_their_twins() {
     let weights = |count: u32| Vec::from_iter((1..=count).map(|i| f64::from(i).sqrt()));
     for (form, rounding) in FORMS.into_iter().zip([None, Some(GRID)].into_iter().cycle()) {
-        for (censoring, failures) in censorings().into_iter().zip([30, 17, 21]) {
+        for (recording, failures) in recordings().into_iter().zip([30, 17, 21]) {
             let (source, model) =
-                (Source { censoring, rounding, ..source(form, true, 30) }, model(form, true));
+                (recorded(&source(form, true, 30), &recording, rounding), model(form, true));
             assert_twins(&source, &Measure::TikuSingh(model, weights(failures - 1)));
             assert_twins(&source, &Measure::Combined(model, weights(failures - 1), vec![]));
             let small =
@@ -302,35 +317,37 @@ fn shaped_forms_equal_their_twins() {
     for name in ["log-gamma", "sinh-normal"] {
         let (form, truths) = (Form::named(name).unwrap(), [0.1, 0.4, 1.3]);
         let model = model(form, true);
-        for (spread, censoring) in
-            truths.into_iter().flat_map(|spread| censorings().map(|how| (spread, how)))
+        for (spread, recording) in
+            truths.into_iter().flat_map(|spread| recordings().map(|how| (spread, how)))
         {
             let scale = if name == "log-gamma" { 100.0 * spread * spread } else { 100.0 };
-            let mixed = matches!(censoring, Censoring::Mixed(_));
+            let mixed = recording.failures.is_none();
             let (params, own) =
                 (Params { scale, spread, ..LIVES }, source(form.at_spread(spread), true, 30));
-            let source = Source { params, censoring, ..own };
+            let source = Source { params, recording, ..own };
             let test = if mixed { Measure::SuspendedEdf(model) } else { Measure::Edf(model, 0) };
             for measure in [test, Measure::Estimates(model, false)] {
                 assert_eq!(
                     misses::<f64>(&source, &measure, 64, 1e-6),
                     0,
                     "{name} {spread} {:?}",
-                    source.censoring
+                    source.recording
                 );
                 if Plan::new(&source, &measure).unwrap().single {
                     assert_eq!(misses::<f32>(&source, &measure, 64, 1e-4), 0, "{name} {spread}");
                 }
             }
         }
-        let rounded = Source { rounding: Some(GRID), ..source(Form::Smallest, true, 30) };
+        let rounded = rounded(&source(Form::Smallest, true, 30), GRID);
         assert_eq!(misses::<f64>(&rounded, &Measure::Edf(model, 0), 64, 1e-6), 0, "{name}");
     }
 }
 
 #[test]
 fn inspected_samples_equal_their_twins() {
-    let own = Schedules {
+    let own = Windows {
+        entry: vec![f64::NEG_INFINITY; 30],
+        watched_until: vec![f64::NEG_INFINITY; 30],
         offset: None,
         first: Vec::from_iter((0..30).map(|item| 20.0 + f64::from(item))),
         last: Vec::from_iter((0..30).map(|item| 90.0 + 3.0 * f64::from(item))),
@@ -340,22 +357,22 @@ fn inspected_samples_equal_their_twins() {
     };
     let once =
         crate::Rows { values: vec![80.0, 95.0, 101.0, 115.0], counts: vec![7.0, 8.0, 7.0, 8.0] };
-    let (first, last, anchor, period) = Default::default();
+    let checks = [(70.0, 0.1), (90.0, 0.2), (100.0, 0.0), (112.0, 1.0)];
     let plans = [
-        Censoring::Inspections(vec![(70.0, 0.1), (90.0, 0.2), (100.0, 0.0), (112.0, 1.0)]),
-        Censoring::Schedules(own),
-        Censoring::Schedules(Schedules { offset: None, first, last, anchor, period, once }),
+        Recording { timeline: Timeline::of(&checks, false), ..Recording::default() },
+        Recording { own, ..Recording::default() },
+        Recording { own: Windows { once, ..Windows::default() }, ..Recording::default() },
     ];
     for (form, logarithmic) in FORMS.into_iter().flat_map(|form| [(form, false), (form, true)]) {
         let model = model(form, logarithmic);
-        for censoring in plans.clone() {
-            let source = Source { censoring, ..source(form, logarithmic, 30) };
+        for recording in plans.clone() {
+            let source = Source { recording, ..source(form, logarithmic, 30) };
             for measure in [Measure::IntervalEdf(model), Measure::Estimates(model, false)] {
                 let found = [
                     inspected_misses::<f32>(&source, &measure, 1e-4),
                     inspected_misses::<f64>(&source, &measure, 1e-9),
                 ];
-                assert_eq!(found, [0, 0], "{form:?} {logarithmic} {:?}", source.censoring);
+                assert_eq!(found, [0, 0], "{form:?} {logarithmic} {:?}", source.recording);
             }
         }
     }
