@@ -5,15 +5,22 @@ import pytest
 
 from waloddi import DataWarning, read_sample
 
+from .helpers import assert_flags_repeat
+
 
 @pytest.fixture
 def read(tmp_path):
-    """Reads text or bytes as a file. Like any warning, a `DataWarning` fails the test."""
+    """Reads text or bytes as a file. Like any warning, a `DataWarning` fails the test.
+
+    Whatever is read is read again with the flags that it prints, which must give the same sample.
+    """
 
     def from_content(content, *arguments, **options):
         path = tmp_path / "data.txt"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_sample(path, *arguments, **options)
+        sample = read_sample(path, *arguments, **options)
+        assert_flags_repeat(path, sample)
+        return sample
 
     return from_content
 

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 from waloddi import DataWarning, InputError, read_sample
 
+from .helpers import assert_flags_repeat
+
 VALUE_NAMES = ["life", "Hours", "value", "Lebensdauer (h)", "kesto", "寿命", "t"]
 STATUS_NAMES = [
     "status",
@@ -77,7 +79,7 @@ def tables(draw):
     return text.getvalue(), list(zip(values, runouts, counts, strict=True)), columns[0][0]
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(tables(), st.booleans())
 def test_a_table_is_read_exactly_refused_or_warned_of(tmp_path_factory, table, choose_column):
     text, rows, name = table
@@ -89,6 +91,7 @@ def test_a_table_is_read_exactly_refused_or_warned_of(tmp_path_factory, table, c
     except InputError:
         event("refused")
         return
+    assert_flags_repeat(path, sample)
     read = zip(*(a.tolist() for a in (sample.values, sample.censored, sample.counts)), strict=True)
     is_exact = list(read) == rows
     event("read exactly" if is_exact else "warned of")

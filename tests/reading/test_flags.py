@@ -1,16 +1,9 @@
-import argparse
 import inspect
 
 from waloddi import read_sample
-from waloddi._cli.file_options import add_file_options, read_file
+from waloddi._cli.file_options import read_file
 
-
-def parsed(*arguments):
-    parser = argparse.ArgumentParser()
-    add_file_options(parser)
-    parser.add_argument("--by", dest="by")
-    parser.add_argument("--batch")
-    return parser.parse_args(list(map(str, arguments)))
+from .helpers import parsed
 
 
 def test_every_reading_option_is_a_flag():

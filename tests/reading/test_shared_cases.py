@@ -1,11 +1,14 @@
+import json
 import warnings
+from functools import reduce
 
 import numpy as np
 import pytest
 
-from waloddi import DataWarning, InputError, fit, read_sample
+from waloddi import DataWarning, InputError, Sample, fit, read_sample
 
 from ..helpers import BEARINGS, SHARED
+from .helpers import read_with_flags, said_of
 
 pytestmark = pytest.mark.shared
 CASES = SHARED / "cases"
@@ -106,3 +109,51 @@ def test_levels_conditions_and_batches():
         assert read_sample(path, group="condition").unused_batch_columns == ("batch",)
         sample = read_sample(path, group="condition", batch="batch")
         assert len(sample.batches) == len(sample.groups) == sample.n
+
+
+FIELD = SHARED / "field"
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("late_entry", ""),
+        ("circuit_breaker", ""),
+        ("power_transformer", ""),
+        ("left_right_words", ""),
+        ("left_interval_right", ""),
+        ("left_censored_words", ""),
+        ("inspection_log", ""),
+        ("survived_as_upper", ""),
+        ("young_survivors", ""),
+        ("service_dates", "--in-service 2 --out-of-service 3 --as-of 4"),
+        ("censor_one_is_failure", "--failed 2"),
+        ("nondetects_censored", "--status 2 --left-mark true"),
+        ("signed_status_codes", "--left-mark=-1 --failure-mark 0 --runout-mark 1"),
+    ],
+)
+def test_field_records(name, advice):
+    path = FIELD / f"{name}.csv"
+    said = said_of(path, "")
+    assert advice in said if advice else not said
+    assert_fits(read_with_flags(path, f"{advice} --strict"), name)
+
+
+def assert_fits(sample, *keys):
+    expected = reduce(dict.get, keys, json.loads((FIELD / "expected.json").read_text()))
+    params = fit(sample, "weibull").params
+    assert params == pytest.approx({key: expected[key] for key in params}, rel=1e-5)
+
+
+def test_field_records_with_several_samples():
+    for oven in ("Oven150", "Oven175"):
+        assert_fits(read_sample(FIELD / "wide_pairs.csv", oven, strict=True), "wide_pairs", oven)
+    assert "--mode 2" in said_of(FIELD / "by_failure_mode.csv", "--by failure_mode")
+    sample = read_sample(FIELD / "by_failure_mode.csv", mode=2, strict=True)
+    for mode in ("bearing", "seal"):
+        others = [found != mode for found in sample.modes]
+        assert_fits(Sample(sample.values, others), "by_failure_mode", mode)
+    assert "--lower 2 --upper 3" in said_of(FIELD / "inspection_log.csv", "--column first_fail")
+    assert "--batch 2" in said_of(FIELD / "unused_vendor.csv", "")
+    for name in ("1Y", "3Y", "5Y"):
+        assert read_sample(FIELD / "headings_like_numbers.csv", name).n == 14

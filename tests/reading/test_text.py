@@ -205,3 +205,23 @@ def test_an_empty_status_or_count(read, read_warned):
     read_warned("'qty' is empty.*one item", "life,qty\n5,\n7,\n9,\n")
     assert read("life,State\n5,\n7,\n9,\n", ignore="State").n == 3
     assert read("life,runout\n5,\n7,\n9,\n").n_runouts == 0
+
+
+@pytest.mark.parametrize("remark", ["cracked; replaced", "pores; 2", "a|b", "see 4; 5; 6"])
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+def test_a_mark_in_every_remark_is_no_delimiter(read, remark, delimiter):
+    rows = [("life", "note"), *((str(life), remark) for life in LIVES)]
+    for order in (1, -1):
+        assert (
+            read("\n".join(delimiter.join(row[::order]) for row in rows)).values.tolist() == LIVES
+        )
+
+
+def test_a_comma_in_every_remark_is_none_either(read):
+    text = "Life, h;note\n" + "".join(f"{life},5;cracked, 2\n" for life in LIVES)
+    assert read(text).values.tolist() == [life + 0.5 for life in LIVES]
+
+
+def test_headings_that_span_the_names_below_them(read):
+    sample = read("Values,\nkesto,cause\n410,seal\n520,gear\n610,none\n", mode="cause")
+    assert (sample.name, sample.modes) == ("kesto", ("seal", "gear", None))

@@ -256,6 +256,12 @@ def test_durations_are_read_in_hours_or_asked_about(read):
     assert read(logged).values.tolist() == LIVES
 
 
+def test_durations_of_a_day_or_more_in_ods(read):
+    stored = ["PT05H30M00S", "PT125H15M00S", "PT24H00M00S", "P1DT6H0M36S"]
+    rows = [[("0:00", {"valuetype": "time", "timevalue": value})] for value in stored]
+    assert read(ods([["life"], *rows])).values.tolist() == [5.5, 125.25, 24, 30.01]
+
+
 def test_hidden_rows_are_read_with_a_warning(read_warned):
     for content in (
         xlsx(ONE_COLUMN, lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True)),

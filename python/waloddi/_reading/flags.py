@@ -114,4 +114,4 @@ def as_flags(options: dict[str, Any]) -> str:
 def _text(value: object) -> str:
     if isinstance(value, float):
         return cell_text(float(value))
-    return {None: "none", "\t": "tab"}.get(value, str(value))
+    return "none" if value is None else "tab" if value == "\t" else str(value)

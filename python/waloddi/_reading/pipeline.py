@@ -23,6 +23,7 @@ from .doubts.populations import batch_columns
 from .doubts.reading import Reading
 from .flags import as_flags, options_of
 from .inference import describe
+from .notation import marks
 from .tables import file_table
 from .tables.frames import frame_table, is_frame
 from .tables.table import Table
@@ -84,9 +85,10 @@ def _read_table(table: Table, wanted: Wanted, name: str) -> Read:
     sample.warnings = tuple(dict.fromkeys(map(without_controls, doubts)))
     sample.unused_batch_columns = tuple(table.names[k] for k in batch_columns(reading))
     idle = dict(_idle_options(reading))
-    sample.read_options = options_of(table, description, wanted)
-    for option in idle.keys() - MARK_OPTIONS.values():
-        sample.read_options.pop(option, None)
+    if idle.keys() & MARK_OPTIONS.values():
+        description.marks = {}
+    options = options_of(table, description, wanted).items()
+    sample.read_options = {k: v for k, v in options if k not in idle.keys() - MARK_OPTIONS.values()}
     if not table.origin.is_frame:
         sample.read_as = without_controls(as_flags(sample.read_options))
     if wanted.strict:
@@ -102,7 +104,7 @@ def _read_table(table: Table, wanted: Wanted, name: str) -> Read:
 def _idle_options(reading: Reading) -> Iterator[tuple[str, str]]:
     """The options that were given but can do nothing, each with the reason."""
     origin, wanted, description = reading.table.origin, reading.wanted, reading.roles
-    reasons = {}
+    reasons: dict[str, str] = {}
     if origin.delimiter is None:
         reasons |= dict.fromkeys(("delimiter", "encoding"), "the table is not a text file")
         if not origin.is_sheet:
@@ -111,11 +113,23 @@ def _idle_options(reading: Reading) -> Iterator[tuple[str, str]]:
                 reasons["decimal"] = "the numbers are not written as text"
     if not description.service:
         reasons["date_order"] = "no dates are read"
-    yield from (
-        (option, why) for option, why in reasons.items() if getattr(wanted, option) is not None
-    )
-    if description.classes and wanted.resolution not in ("auto", None):
-        yield "resolution", "the limits of the classes say where each value lies"
+    for option, why in reasons.items():
+        if getattr(wanted, option) is not None:
+            yield option, why
+    has_readings = not description.classes and (reading.items.lower == reading.items.upper).any()
+    if not has_readings and wanted.resolution not in ("auto", None):
+        yield "resolution", "no failure was read to a step"
+    # A pipeline may name every mark, though a file lacks some of them.
+    if wanted.marks and not any(_occurs(reading, word) for word in wanted.marks):
+        for side in sorted(set(wanted.marks.values())):
+            yield MARK_OPTIONS[side], "no cell has that mark"
+
+
+def _occurs(reading: Reading, word: str) -> bool:
+    if any(word in coding.meanings for coding in reading.roles.statuses.values()):
+        return True
+    texts = (text for k in reading.roles.measured for text in reading.table.columns[k].text.texts)
+    return any(word in marks.flag_word(text) for text in texts)
 
 
 def _refuse_doubts(reading: Reading, sample: Sample, idle: dict[str, str]) -> None:
@@ -130,7 +144,7 @@ def _refuse_doubts(reading: Reading, sample: Sample, idle: dict[str, str]) -> No
             for place in batch_columns(reading)
         ]
     if guesses := list(dict.fromkeys(reading.table.origin.guesses)):
-        flags = as_flags(sample.read_options)
+        flags = as_flags(sample.read_options or {})
         doubts.append(
             f"It is a guess that {', and that '.join(guesses)}. If that is right, give {flags}"
         )

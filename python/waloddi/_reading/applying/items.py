@@ -1,7 +1,8 @@
 """Reads the items of a table: each one's limits, how many share them, and the row they are in."""
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,8 @@ from . import service
 from .reader import Reader
 
 
-class Items(NamedTuple):
+@dataclass(frozen=True)
+class Items:
     """Equal limits are an exact value, and an infinite one is an open end."""
 
     lower: Floats
@@ -27,11 +29,11 @@ class Items(NamedTuple):
     #: The age at which each came under watch.
     entry: Floats | None = None
 
-    @property
+    @cached_property
     def runouts(self) -> Mask:
         return np.asarray(self.upper == np.inf)
 
-    @property
+    @cached_property
     def values(self) -> Floats:
         """A failure's upper limit, or what a runout outlasted."""
         runouts = self.runouts
@@ -55,7 +57,7 @@ def items_of(table: Table, description: Description) -> Items:
     items = _with_entry(Reader(table, description, items.rows), items)
     if description.runout_at is not None:
         upper = np.where(items.lower >= description.runout_at, np.inf, items.upper)
-        items = items._replace(upper=upper)
+        items = replace(items, upper=upper)
     if not description.classes or description.lower is not None:
         return items
     order = np.argsort(items.upper, kind="stable")
@@ -69,7 +71,7 @@ def _with_entry(reader: Reader, items: Items) -> Items:
         entry = np.maximum(dates.first_day - service.days(reader, dates.start), 0.0)
         late = entry > items.values
         reader.refuse(reader.description.values, late, "lies before the records begin")
-        return items._replace(entry=entry)
+        return replace(items, entry=entry)
     if place is None:
         return items
     # An item without an entry was watched from new.
@@ -87,7 +89,7 @@ def _with_entry(reader: Reader, items: Items) -> Items:
         "is an entry after the item's exit; correct it, or if the column is not the age at entry, "
         f"pass it over (--ignore {place + 1})",
     )
-    return items._replace(entry=entry)
+    return replace(items, entry=entry)
 
 
 def _with_values(reader: Reader, place: int, counts: int | None) -> Reader:

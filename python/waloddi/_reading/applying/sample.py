@@ -17,13 +17,12 @@ from .reader import Reader
 def sample_of(table: Table, description: Description, items: Items, wanted: Wanted) -> Sample:
     """`wanted` says how the values were rounded."""
     reader, runouts = Reader(table, description, items.rows), items.runouts
-    options: dict[str, Any] = {"name": _name(table, description)}
-    if items.entry is not None:
-        options["entry"] = items.entry
-    if description.mode is not None:
-        options["modes"] = reader.modes(description.mode, runouts)
-    rounding = ("resolution", "rounding", "significant_figures")
-    recorded = options | {name: getattr(wanted, name) for name in rounding}
+    name = _name(table, description)
+    modes = None if description.mode is None else reader.modes(description.mode, runouts)
+    known: dict[str, Any] = {"name": name, "entry": items.entry, "modes": modes}
+    rounding = {
+        key: getattr(wanted, key) for key in ("resolution", "rounding", "significant_figures")
+    }
     is_plain = not description.classes and (runouts | (items.lower == items.upper)).all()
     has_readings = not description.classes and (items.lower == items.upper).any()
     if not (is_plain or has_readings) and (
@@ -34,11 +33,13 @@ def sample_of(table: Table, description: Description, items: Items, wanted: Want
             "--significant-figures"
         )
     if description.classes:
-        sample = Sample.grouped(items.upper, items.weights, **options)
+        sample = Sample.grouped(items.upper, items.weights, name=name)
     elif is_plain:
-        sample = Sample(items.values, runouts if runouts.any() else None, items.counts, **recorded)
+        flags = runouts if runouts.any() else None
+        sample = Sample(items.values, flags, items.counts, **known, **rounding)
     else:
-        sample = Sample.intervals(items.lower, items.upper, items.counts, **options)
+        known |= rounding if has_readings else {}
+        sample = Sample.intervals(items.lower, items.upper, items.counts, **known)
     if description.groups:
         sample.groups = reader.labels(description.groups, "group")
     if description.batches:

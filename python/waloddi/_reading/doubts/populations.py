@@ -1,7 +1,6 @@
 """Doubts about what belongs together: batches, groups and modes of failure."""
 
 import math
-import re
 
 import numpy as np
 
@@ -20,7 +19,7 @@ def batch_columns(read: Reading) -> list[int]:
     """The unused columns whose names put the items in batches, and then in other groups."""
     table = read.table
 
-    def dividing(name: re.Pattern[str], most: float) -> list[int]:
+    def dividing(name: words.Words, most: float) -> list[int]:
         return [
             place
             for place in read.roles.unused
@@ -43,7 +42,8 @@ def differing_groups(read: Reading, place: int) -> str | None:
         return None
     rows = np.arange(0, items.rows.size, 1 + items.rows.size // _MOST_ROWS)
     rows = rows[items.weights[rows] > 0]
-    labels, codes = table.carried[place].spell(items.rows[rows])
+    spelled = table.carried[place].spell(items.rows[rows])
+    labels, codes = spelled.texts, spelled.codes.astype(np.intp)
     if roles.classes or not 1 < len(set(labels) - {""}) <= min(_MOST_GROUPS, rows.size / 2):
         return None
     # A column that speaks of the outcome goes with the values as a matter of course.
@@ -60,7 +60,7 @@ def differing_groups(read: Reading, place: int) -> str | None:
         return None
     entry = None if items.entry is None else items.entry[rows]
     scores = _scores(items.values[rows], runouts, entry)
-    if _separation(scores, codes.astype(np.intp), strata) < _PLAINLY:
+    if _separation(scores, codes, strata) < _PLAINLY:
         return None
     shown = ", ".join(repr(label[:30]) for label in sorted(labels)[:4]) + ", ..." * (
         len(labels) > 4

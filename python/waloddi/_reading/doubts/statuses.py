@@ -131,7 +131,9 @@ def of_limits(read: Reading) -> str | None:
         return None
     if table.is_named(roles.values, words.CLASS_LIMIT_NAME):
         return None
-    if np.isinf([items.lower, items.upper]).any() or np.isin(items.lower, items.upper).any():
+    # Inspections on a schedule end one interval where they begin the next.
+    are_inspections = np.isin(items.lower, items.upper).mean() >= 0.5
+    if np.isinf([items.lower, items.upper]).any() or are_inspections:
         return None
     return (
         f"Each row was read as a failure somewhere between {table.label(roles.lower)} and "

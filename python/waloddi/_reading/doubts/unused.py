@@ -93,13 +93,20 @@ def _as_status(read: Reading, place: int) -> str | None:
     if contents.holds_faults(cells):
         return "It holds errors, or formulas that were never calculated, which could be a status."
     seen = None if contents.holds_values(cells) else contents.words_in(cells)
-    if seen is None or not _could_be_status(read, place, cells, seen):
+    if _has_codes_of_intervals(read, place):
+        seen = contents.CODES
+    elif seen is None or not _could_be_status(read, place, cells, seen):
         return None
     return (
         f"It holds {quoted(seen)}, which could be a status, but those rows were read as "
         f"failures. If some are runouts, give --status {place + 1} with {mark_flags(seen)} "
         "(status= and runout_mark= in Python)."
     )
+
+
+def _has_codes_of_intervals(read: Reading, place: int) -> bool:
+    may_have = read.roles.lower is not None or read.table.is_named(place, words.STATUS_NAME)
+    return may_have and contents.words_in(read.table.carried[place]) == contents.CODES
 
 
 def _could_be_status(read: Reading, place: int, cells: Column, seen: set[str]) -> bool:
@@ -167,7 +174,8 @@ def _as_entry_or_limit(read: Reading, place: int) -> str | None:
         is_upper = is_upper or contents.stays_below(seen_at, numbers)
         # Rows without a value need less to be suspected as the survivors of an inspection.
         if read.lacks_values_beside(place) and (numbers < seen_at).all():
-            is_lower = is_lower or table.is_named(place, words.LIFE_NAME, words.LOWER_NAME)
+            everywhere = contents.rough_numbers(table.carried[place].head())
+            is_lower = is_lower or (numbers.size > 2 and (everywhere > seen_at.min()).any())
     if not roles.has_plain_values or roles.entry is not None:
         return as_entry if is_lower and roles.entry is None else None
     if not is_lower and not is_upper:
@@ -251,10 +259,14 @@ def of_empty_columns(read: Reading) -> str | None:
         is_status = table.is_named(place, words.STATUS_NAME) and not table.is_named(
             place, words.RUNOUT_NAME, words.RUNOUT_LIST_NAME
         )
-        if (is_count and read.roles.counts is None) or (is_status and not read.has_status):
-            return (
-                f"{table.label(place).replace('c', 'C', 1)} is empty, so each row was read as "
-                f"{'one item' if is_count else 'a failure'}. If that is right, pass it over "
-                f"(--ignore {place + 1})."
-            )
+        for is_lost, reading in (
+            (is_count and read.roles.counts is None, "one item"),
+            (is_status and not read.has_status, "a failure"),
+            (table.is_named(place, words.ENTRY_NAME) and read.items.entry is None, "new at entry"),
+        ):
+            if is_lost:
+                return (
+                    f"{table.label(place).replace('c', 'C', 1)} is empty, so each row was read as "
+                    f"{reading}. If that is right, pass it over (--ignore {place + 1})."
+                )
     return None

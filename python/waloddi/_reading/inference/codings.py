@@ -9,7 +9,7 @@ from ..._base.wording import listed
 from ..choices import Wanted
 from ..description import Coding, Description
 from ..notation import marks, words
-from ..notation.cells import Indices
+from ..notation.cells import Mask
 from ..notation.numbers import Side
 from ..tables.table import Table
 from . import contents
@@ -41,22 +41,24 @@ def _has_open_limits(table: Table, description: Description) -> bool:
     return description.lower is not None and not np.isfinite(contents.rough_numbers(upper)).all()
 
 
-def _rows_with_status(table: Table, description: Description, place: int) -> Indices:
+def _rows_with_status(table: Table, description: Description, place: int) -> Mask:
     """The rows that need a mark, or have one. An item without an end date is running anyway."""
     needed = table.columns[description.values].filled | table.carried[place].filled
     if description.lower is not None:
         needed = needed | table.carried[description.lower].filled
-    return np.flatnonzero(needed)
+    return needed
 
 
 def _settle(
     table: Table, description: Description, place: int, coding: Coding, is_chosen: bool
 ) -> None:
-    rows, column = _rows_with_status(table, description, place), table.carried[place]
-    spelled = column.spelled if rows.size == len(column) else column.spell(rows)
+    needed, column = _rows_with_status(table, description, place), table.carried[place]
+    spelled = column.spelled if needed.all() else column.spell(np.flatnonzero(needed))
     given = description.marks
     if len(spelled.texts) > _MOST_SPELLINGS:
-        raise InputError(table.complaint(place, rows[0], _question(table, place, coding, given)))
+        raise InputError(
+            table.complaint(place, int(needed.argmax()), _question(table, place, coding, given))
+        )
     seen = {marks.flag_word(text) for text in spelled.texts if not marks.fault(text)}
     meanings = known(table, place, seen, coding.yes, is_chosen)
     # Beside another status column, one whose yes was stated is not what the marks are for.
@@ -75,7 +77,7 @@ def _settle(
             faults if faults.any() else spelled.where(lambda t: marks.flag_word(t) not in meanings)
         )
         question = _question(table, place, coding, given)
-        raise InputError(table.complaint(place, rows[bad.argmax()], question))
+        raise InputError(table.complaint(place, np.flatnonzero(needed)[bad.argmax()], question))
 
 
 def directions(
@@ -147,7 +149,7 @@ def _of_modes(
     if Side.AT in given.values():
         return _given(table, place, seen, given, is_mode=True)
     said = {w: side for w in seen if len(w) > 1 and (side := marks.meaning(w)) is not None}
-    said |= dict.fromkeys(filter(marks.says_none, seen), Side.ABOVE) | given
+    said |= dict.fromkeys(filter(marks.says_none, seen), Side.ABOVE) | dict(given)
     nameless = {w for w in seen if marks.names_no_mode(w) or w in {"0", *marks.PASSED} - {"p"}}
     if guessed := nameless - said.keys():
         table.origin.guesses.append(f"{quoted(guessed)} in {table.label(place)} marks a runout")
@@ -164,7 +166,7 @@ def _given(
     label, named = table.label(place), set(given.values()) & {Side.AT, Side.ABOVE}
     said = {word: side for word in seen if (side := marks.meaning(word)) is not None}
     said = {word: side for word, side in said.items() if len(word) > 1 or not named}
-    said |= directions(table, place, seen, is_chosen=True) | given
+    said |= directions(table, place, seen, is_chosen=True) | dict(given)
     rest = seen - said.keys()
     if not rest or len(named) == 2 or (not named and len(rest) > 1):
         return said
@@ -192,11 +194,16 @@ def _given(
 
 def mark_flags(seen: Set[str]) -> str:
     """The flags that name a runout's mark among these, and any other kind that there may be."""
-    if "-1" in seen and seen <= {"-1", "0", "1", "2"}:
+    if "-1" in seen and seen <= contents.SIGNED_CODES:
         interval = " --interval-mark 2" if "2" in seen else ""
         return (
             "--runout-mark (if -1 is left-censored, as in surpyval: --left-mark=-1 "
             f"--failure-mark 0 --runout-mark 1{interval})"
+        )
+    if seen == contents.CODES:
+        return (
+            "--runout-mark (if it is R's coding of intervals: --runout-mark 0 --failure-mark 1 "
+            "--left-mark 2 --interval-mark 3)"
         )
     if len(seen - {""}) > 2:
         return "--runout-mark (and --left-mark for a failure before its value)"
@@ -210,7 +217,7 @@ def _question(table: Table, place: int, coding: Coding, given: Mapping[str, Side
     name_them = f"name the marks, each flag as often as needed: --failure-mark, {mark_flags(seen)}"
     if given:
         return f"is none of the marks given; correct it, or {name_them}"
-    if contents.holds_values(column) and not seen <= {"-1", "0", "1", "2", "3"}:
+    if contents.holds_values(column) and seen != contents.CODES:
         return (
             f"is not a flag; if the column lists runouts, say so (--runout-values {number}), or "
             f"if it counts them (--runout-counts {number})"

@@ -1,6 +1,5 @@
 """Decides what each column is for."""
 
-import re
 from collections.abc import Sequence
 from itertools import permutations
 
@@ -41,10 +40,15 @@ class _Chooser:
             self.take_statuses()
             self.take_entry()
             self.free = sorted([*self.free, *strangers])
+        elif roles.counts is not None:
+            self.take_limits()
+        if roles.mode is not None and not (roles.statuses or roles.has_lists):
+            roles.statuses = {roles.mode: Coding()}
         roles.values = self.take_values() if self.values is None else self.values
         roles.unused = self.free
         if roles.entry is not None and self.wanted.entry is None and not self.precedes(roles.entry):
-            roles.entry, roles.unused = None, sorted([*roles.unused, roles.entry])
+            roles.unused = sorted([*roles.unused, roles.entry])
+            roles.entry = None
         return roles
 
     def take(self, place: int) -> int:
@@ -61,7 +65,7 @@ class _Chooser:
         parts = [part for choice in choices for part in split_at_commas(choice, names)]
         return [self.take(place_of(part, names, "column")) for part in parts]
 
-    def named(self, *patterns: re.Pattern[str]) -> list[int]:
+    def named(self, *patterns: words.Words) -> list[int]:
         return [place for place in self.free if self.table.is_named(place, *patterns)]
 
     def take_only(self, places: list[int], option: str) -> int | None:
@@ -81,6 +85,8 @@ class _Chooser:
         roles.runout_values = self.take_choice(wanted.runout_values)
         roles.runout_counts = self.take_choice(wanted.runout_counts)
         roles.mode = self.take_choice(wanted.mode)
+        if roles.mode is not None and self.table.columns[roles.mode].is_empty:
+            raise InputError(f"{self.table.label(roles.mode)} is empty, so it names no mode")
         if wanted.in_service is None:
             roles.entry = self.take_choice(field_data.only_a_column(self.table, wanted.entry))
         else:
@@ -91,8 +97,8 @@ class _Chooser:
                 roles.statuses[place] = Coding(yes, is_stated=True)
         for choice in wanted.status:
             place = place_of(choice, self.table.names, "column")
-            yes = status.meaning_of_yes(self.table, place)
-            roles.statuses[place if place == roles.mode else self.take(place)] = Coding(yes)
+            coding = Coding(status.meaning_of_yes(self.table, place))
+            roles.statuses[place if place == roles.mode else self.take(place)] = coding
 
     def set_other_groups_aside(self) -> list[int]:
         """Passes over the columns of the groups beside this one. Gives those that may be such."""
@@ -110,14 +116,15 @@ class _Chooser:
         if not given & (modes or set()):
             roles.statuses = status.status_columns(table, self.free, given)
             self.free = [place for place in self.free if place not in roles.statuses]
-        if roles.mode is not None and not roles.statuses:
-            roles.statuses = {roles.mode: Coding()}
 
     def take_entry(self) -> None:
         roles = self.roles
-        if self.wanted.entry is not None or roles.has_lists or roles.classes or roles.service:
+        in_classes = roles.classes and roles.lower is None
+        if self.wanted.entry is not None or roles.has_lists or in_classes or roles.service:
             return
         places = [k for k in self.free if field_data.is_named_entry(self.table, k)]
+        if not places:
+            return
         others = (k for k in self.free if k not in places)
         if self.values is not None or any(
             contents.could_hold_values(self.table, k) for k in others
@@ -180,7 +187,7 @@ class _Chooser:
                 "--upper)"
             )
 
-    def limit_places(self, pattern: re.Pattern[str]) -> list[int]:
+    def limit_places(self, pattern: words.Words) -> list[int]:
         def holds_limits(place: int) -> bool:
             sampled = self.table.columns[place].sampled
             cells = [cell for cell in sampled if not marks.is_open_end(cell)]

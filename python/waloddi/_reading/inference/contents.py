@@ -1,6 +1,6 @@
 """What a column could be for, judged by its cells as well as by its name."""
 
-import math
+from itertools import islice
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from ..notation.dates import is_date
 from ..notation.numbers import (
     is_clock,
     is_number,
-    parse,
     parse_hours,
     read_numbers,
     telling_mark,
@@ -24,21 +23,27 @@ FEW_MARKS = 12
 _MOST_MARKS = 1000
 # Counts include small numbers. A column of whole numbers that are all larger measures something.
 _SMALL_COUNT = 100
+# Right-censored, exact, left-censored and interval are 1, 0, -1, 2 in surpyval, and 0 to 3 in R.
+SIGNED_CODES, CODES = {"-1", "0", "1", "2"}, {"0", "1", "2", "3"}
 _BY_CHANCE = 0.05
 
 
 def is_numeric(column: Column) -> bool:
-    return not column.is_empty and 5 * sum(map(is_number, column.sampled)) >= len(column.sampled)
+    if column.is_empty or not column.text_rows.size:
+        return not column.is_empty
+    numbers = set(filter(is_number, set(column.sampled)))
+    return 5 * sum(cell in numbers for cell in column.sampled) >= len(column.sampled)
 
 
 def holds_values(column: Column) -> bool:
-    return len({cell for cell in set(column.sampled) if is_number(cell)}) > 3
+    numbers = {cell for cell in set(column.sampled) if is_number(cell)}
+    return len(numbers) > 3 and set(map(marks.flag_word, list(numbers)[:5])) != SIGNED_CODES
 
 
 def holds_clocks(column: Column) -> bool:
     if not column.text.texts:
         return False
-    return 2 * sum(map(is_clock, column.sampled)) > len(column.sampled)
+    return 2 * sum(":" in cell and is_clock(cell) for cell in column.sampled) > len(column.sampled)
 
 
 def holds_durations(table: Table, place: int) -> bool:
@@ -55,7 +60,7 @@ def holds_durations(table: Table, place: int) -> bool:
 def holds_dates(column: Column) -> bool:
     if not column.text_rows.size:
         return False
-    cells = [cell for cell in column.sampled if any(map(str.isdigit, cell))][:20]
+    cells = list(islice((c for c in dict.fromkeys(column.sampled) if any(map(str.isdigit, c))), 20))
     return 2 * sum(map(is_date, cells)) > len(cells)
 
 
@@ -63,12 +68,15 @@ def holds_faults(column: Column) -> bool:
     return 2 * sum(bool(marks.fault(cell)) for cell in column.sampled) > len(column.sampled)
 
 
+def _first_numbers(column: Column) -> Floats:
+    numbers = read_numbers(column.head(), ".").values
+    return numbers[~np.isnan(numbers)]
+
+
 def counts_up(column: Column) -> bool:
     """Whether the numbers run 1, 2, 3 and so on, or from 0."""
-    texts, codes = column.head().spelled
-    read = [parse(text, ".")[0] for text in texts]
-    numbers = [read[code] for code in codes if not math.isnan(read[code])]
-    return bool(numbers) and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+    numbers = _first_numbers(column)
+    return bool(numbers.size and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
 
 
 def is_label(table: Table, place: int) -> bool:
@@ -76,9 +84,8 @@ def is_label(table: Table, place: int) -> bool:
     column = table.columns[place]
     if table.is_named(place, words.GROUP_NAME):
         return True
-    read = [parse(text, ".")[0] for text in column.head().spelled.texts]
-    numbers = [number for number in read if not math.isnan(number)]
-    if not numbers or any(number % 1 for number in numbers):
+    numbers = _first_numbers(column)
+    if not numbers.size or (numbers != np.floor(numbers)).any() or np.isinf(numbers).any():
         return False
     return table.is_named(place, words.LABEL_NAME) or (
         not table.is_named(place, words.VALUE_NAME) and counts_up(column)

@@ -17,8 +17,10 @@ from . import contents
 
 
 def only_a_column(table: Table, entry: ColumnOrDate | None) -> Choice | None:
-    if entry is None or isinstance(found := _column_or_day(table, entry, None), int):
-        return None if entry is None else found + 1
+    if entry is None:
+        return None
+    if isinstance(found := _column_or_day(table, entry, None), int):
+        return found + 1
     raise InputError("a date of entry needs lives from dates (--in-service and --out-of-service)")
 
 
@@ -94,7 +96,7 @@ def advice_on_dates(table: Table, free: list[int]) -> str | None:
         return None
     days = {k: np.fmax(days_in(c, "dmy"), days_in(c, "mdy")) for k, c in columns.items()}
 
-    def likeliest(places: list[int], name: re.Pattern[str]) -> int:
+    def likeliest(places: list[int], name: words.Words) -> int:
         return next((place for place in places if table.is_named(place, name)), places[0])
 
     def lateness(place: int) -> float:

@@ -18,7 +18,7 @@ _COMMON = (
     words.STATUS_NAME,
     words.VALUE_NAME,
     *_COUNTS,
-    re.compile("of|to|at|in"),
+    words.any_of("of, to, at, in"),
 )
 
 
@@ -36,10 +36,10 @@ def of_other_groups(table: Table, values: int, free: list[int]) -> tuple[list[in
         owners = _owners(table, members, heads, asks=set(members) <= set(free))
         strangers = [k for k in members if k in free and owners.get(k, values) != values]
         if values in owners.values():
-            sure += strangers
+            sure += [*strangers, *(head for head in owners.values() if head in free)]
         else:
             likely += strangers
-    return sure, likely
+    return sorted(set(sure)), likely
 
 
 def _name_words(table: Table, place: int) -> list[str]:

@@ -66,7 +66,7 @@ class Column:
         return Column(self.plain[rows], self.kinds[rows], lambda some: self.spell(rows[some]))
 
     def head(self) -> "Column":
-        return self.take(np.arange(min(len(self), _SAMPLED_CELLS)))
+        return self if len(self) <= _SAMPLED_CELLS else self.take(np.arange(_SAMPLED_CELLS))
 
     def of_kind(self, kind: Kind) -> Mask:
         return np.asarray(self.kinds == kind.value)

@@ -97,7 +97,7 @@ def parse_date(text: str, order: str) -> float:
 def parse_dates(texts: list[str], order: str) -> Floats:
     if all(map(_ISO.fullmatch, texts)):
         try:
-            return np.array(texts, dtype="M8[ms]").astype(float) / 86_400_000
+            return np.asarray(np.array(texts, dtype="M8[ms]").astype(float) / 86_400_000)
         except ValueError:
             pass
     return np.array([parse_date(text, order) for text in texts], dtype=float)

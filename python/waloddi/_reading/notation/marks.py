@@ -1,6 +1,7 @@
 """The words and signs that people write in cells."""
 
 import re
+import unicodedata
 
 from .cells import Cell, cell_text
 from .numbers import Side
@@ -64,6 +65,10 @@ HINTS_AT_RUNOUT = any_of(
 def flag_word(cell: Cell) -> str:
     """A mark in the one spelling that is looked up."""
     text = cell_text(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    # "Failed." is "Failed", but "i.o." keeps its points.
+    text = text[:-1] if text.endswith(".") and text[:-1].replace(" ", "").isalpha() else text
     if whole := re.fullmatch(r"(-?\d+)[.,]0*(?:[eEdD][-+]?0+)?", text):
         return whole[1]
     return " ".join(re.split(r"[\s_]+|(?<=\w)-", text.casefold()))

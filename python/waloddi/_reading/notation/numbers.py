@@ -56,7 +56,9 @@ _CLEANING = {
 
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number, perhaps marked as a limit, under either decimal mark."""
-    return not isinstance(cell, str) or any(p.fullmatch(cell) for p in _PATTERNS.values())
+    if not isinstance(cell, str) or (cell.isascii() and cell.replace(".", "", 1).isdigit()):
+        return True
+    return not cell.isalpha() and any(p.fullmatch(cell) for p in _PATTERNS.values())
 
 
 def parse(text: str, decimal: str) -> tuple[float, Side]:

@@ -4,20 +4,38 @@ A name lets a column be used without a question. No column is passed over for la
 """
 
 import re
+from functools import cached_property, lru_cache
 
 from .cells import Cell, cell_text
 
 
-def any_of(words: str) -> re.Pattern[str]:
-    return re.compile(words.replace(", ", "|"))
+class Words:
+    """A pattern that is compiled when it is first needed, since a file needs few of them."""
+
+    def __init__(self, pattern: str) -> None:
+        self.pattern = pattern
+
+    @cached_property
+    def _compiled(self) -> re.Pattern[str]:
+        return re.compile(self.pattern)
+
+    def fullmatch(self, text: str) -> bool:
+        return self._compiled.fullmatch(text) is not None
+
+    def search(self, text: str) -> bool:
+        return self._compiled.search(text) is not None
 
 
-def _with_word(words: str) -> re.Pattern[str]:
+def any_of(words: str) -> Words:
+    return Words(words.replace(", ", "|"))
+
+
+def _with_word(words: str) -> Words:
     """A name that has one of the words anywhere in it."""
     return any_of(rf"(.* )?({words})( .*)?")
 
 
-def _among(fillers: str, words: str) -> re.Pattern[str]:
+def _among(fillers: str, words: str) -> Words:
     """A name that has one of the words, and otherwise only fillers."""
     return any_of(rf"(({fillers}) )*({words})( ({fillers}))*( \d)?")
 
@@ -112,7 +130,7 @@ AS_OF_NAME = _with_word(
     r"as of, asof, study, cut ?off, extract\w*, report\w*, today, last, censor\w*, stichtag"
 )
 # What is measured in traces, down to a limit of detection.
-TRACE_NAME = re.compile(r"[ck]on[cz]entra|\bconc\b|\bpp[mb]\b|\b[mµμun]g ?/ ?(k?g|m?l|m3)\b")
+TRACE_NAME = Words(r"[ck]on[cz]entra|\bconc\b|\bpp[mb]\b|\b[mµμun]g ?/ ?(k?g|m?l|m3)\b")
 
 _BATCHES = r"batch, lot, heat, melt, charge, los, lote, lotto"
 BATCH_NAME = any_of(
@@ -176,6 +194,7 @@ _KNOWN = (
 )
 
 
+@lru_cache(maxsize=1024, typed=True)
 def bare_name(cell: Cell) -> str:
     """A name in lower case, without punctuation or a unit in brackets."""
     text = re.sub(r"^\s*#\s*(?=[^\W\d_])", "number ", cell_text(cell)[:200].casefold())

@@ -5,11 +5,12 @@ from ..choices import Wanted
 from .npy import array_table, is_array
 from .table import Table, table_of
 from .text import text_rows
-from .workbook import is_workbook, workbook_rows
 
 
 def file_table(content: bytes, wanted: Wanted) -> Table:
-    if is_workbook(content):
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from .workbook import workbook_rows
+
         return table_of(workbook_rows(content, wanted.sheet), wanted.header_line)
     if wanted.sheet is not None:
         raise InputError("it is not a workbook, so it has no sheets")

@@ -11,6 +11,9 @@ from ..notation.cells import Cell
 
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[([^\]]*)\]|[_*].|(general|e[-+]|.)', re.IGNORECASE)
 _CONDITION = re.compile(r"(<=|>=|<>|<|>|=)\s*([-+]?\d+\.?\d*(?:[eE][-+]?\d+)?)")
+_ISO_DURATION = re.compile(
+    r"(-)?P(?:(\d{1,9})D)?T(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,12}(?:\.\d+)?)S)?", re.ASCII
+)
 _COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -95,3 +98,12 @@ def duration_text(seconds: float) -> str:
     minutes, rest = divmod(round(abs(seconds), 9), 60)
     clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:012.9f}".rstrip("0").rstrip(".")
     return f"{'-' * (seconds < 0)}{clock} h"
+
+
+def iso_seconds(text: str) -> float | None:
+    """A duration such as PT125H30M00S, which is how ods stores one of a day or more."""
+    found = _ISO_DURATION.fullmatch(text)
+    if found is None or not any(found.groups()[1:]):
+        return None
+    parts = zip(found.groups()[1:], (86_400, 3600, 60, 1), strict=True)
+    return (-1 if found[1] else 1) * sum(float(part or 0) * seconds for part, seconds in parts)

@@ -104,6 +104,8 @@ def find_header(rows: Rows) -> Header:
         # The first rows of data may lack a value.
         farther = best_within(_FAR)
         header = farther if any(map(words.is_known_name, rows.row(farther))) else header
+    if header + 1 < start and _spans(rows.row(header)[indent:], rows.row(header + 1)[indent:]):
+        header += 1
     names, below = _names(rows, header, start), rows.row(header + 1)
     given = len(names) - indent
     is_title = given != width > 1 if rows.origin.delimiter == " " else given <= 1 < len(numeric)
@@ -121,6 +123,12 @@ def _is_header_of_conditions(rows: Rows, row: int, indent: int, numeric: set[int
         return False
     above = rows.row(row - 1)[indent:] if row else []
     return not all(place < len(above) and above[place] != "" for place in numeric)
+
+
+def _spans(upper: list[Cell], lower: list[Cell]) -> bool:
+    """Whether a row has only a few headings, each over several of the names in the next."""
+    is_names = "" not in lower and not _has_data(lower) and not any(map(words.is_unit, lower[1:]))
+    return is_names and upper[0] != "" and 2 * sum(cell != "" for cell in upper) <= len(lower)
 
 
 def _has_data(row: list[Cell]) -> bool:

@@ -1,6 +1,5 @@
 """Turns what lies under a file's header into named columns."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -50,7 +49,7 @@ class Table:
     def bare_names(self) -> list[str]:
         return [words.bare_name(name) for name in self.names]
 
-    def is_named(self, place: int, *patterns: re.Pattern[str]) -> bool:
+    def is_named(self, place: int, *patterns: words.Words) -> bool:
         name = self.bare_names[place]
         return bool(self.names[place]) and any(pattern.fullmatch(name) for pattern in patterns)
 

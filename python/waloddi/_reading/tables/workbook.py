@@ -14,17 +14,13 @@ from ..notation.cells import Cell
 from ..notation.dates import is_date
 from ..notation.numbers import is_clock, is_number
 from .damage import as_damage
-from .formats import as_shown, duration_text
+from .formats import as_shown, duration_text, iso_seconds
 from .rows import Origin, Rows, listed_rows
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
 
 _UNPACKED_BYTES = 4 * limits.FILE_BYTES
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def workbook_rows(content: bytes, sheet: Choice | None) -> Rows:
@@ -126,5 +122,7 @@ def _rows(book: "CalamineWorkbook", content: bytes, name: str) -> Rows:
 def _cell(value: object) -> Cell:
     if isinstance(value, timedelta):
         return duration_text(value.total_seconds())
+    if isinstance(value, str) and (seconds := iso_seconds(value)) is not None:
+        return duration_text(seconds)
     is_numeric = isinstance(value, int | float) and not isinstance(value, bool)
     return float(value) if is_numeric else str(value).strip()  # type: ignore[arg-type]
