@@ -1,6 +1,6 @@
 """`analyze` and its result."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
@@ -18,10 +18,11 @@ from .._testing.homogeneity import HomogeneityTest, homogeneity_test
 from .._testing.own_statistic import Statistic, StatisticLike
 from .._testing.procedure import FIT_STATISTICS, checked_statistic, name_of
 from .basis.result import BasisValue
-from .basis.value import basis_values
-from .candidate import Candidate, judge, skipping, with_details
+from .basis.value import screened_values
+from .candidate import Candidate, judge, skipping, with_design_values, with_side_tests
 from .cautions import cautions
 from .conclusion import Findings
+from .lineup import Lineup, checked_families, vouched_for
 from .ranking import ranking_of
 
 if TYPE_CHECKING:
@@ -53,10 +54,11 @@ class Analysis(Result):
         b_basis, a_basis: The design values, as `basis_value` gives them.
         warnings: What must be read before those and the `conclusion`; `notes` can wait.
         best: The accepted family with the least BIC, or None. A fit without a likelihood maximum
-            cannot be the best, nor can a special case of a rejected family.
+            cannot be the best, nor can the exponential if the Weibull or the gamma is rejected.
         rivals: The accepted families that the data cannot tell from it.
         ranking: The accepted families, best first.
-        further: The five other families, if they were tried because none of the default ones fits.
+        candidates: Every family that was tried. The design values choose among the same.
+        further: The last five candidates again, if none of the first eight can be the best.
         skipped: What was not run for the sample as a whole, with the reason.
     """
 
@@ -143,18 +145,7 @@ def checked_request(
             "at this alpha"
         )
     chosen = checked_statistic(statistic, FIT_STATISTICS)
-    return Request(_checked_families(families), float(alpha), chosen, simulation)
-
-
-def _checked_families(families: Sequence[str] | None) -> list[str] | None:
-    if families is None:
-        return None
-    names = [families] if isinstance(families, str) else list(families)
-    if not names:
-        raise InputError("families is empty")
-    if names == ["all"]:
-        return list(FAMILIES)
-    return list(dict.fromkeys(checks.choice("family", name, FAMILIES) for name in names))
+    return Request(checked_families(families), float(alpha), chosen, simulation)
 
 
 @shows_progress
@@ -173,8 +164,8 @@ def analyze(
     are ranked by BIC. The other tests stand beside the verdict as evidence, and do not change it.
 
     Args:
-        families: Some names, or "all". By default the eight usual ones are tried, and the other
-            five only if none of those fits. Naming some limits the design values to them too.
+        families: The only ones to try, for the ranking and the design values alike. By default
+            every family is tried; "all" also runs the slower side tests for every one.
         batches: The batch of each value; by default those that `read_sample` found.
         statistic: That of the verdicts, as in `edf_test`.
 
@@ -189,19 +180,14 @@ def analyze(
 def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] = ()) -> Analysis:
     """The design `values` are found here, unless they come from pooling."""
     families, alpha, statistic, simulation = request
-    # To ask for all is not to vouch for each, however slow or unlikely.
-    named = None if families == list(FAMILIES) else families
-
-    def judged(names: Iterable[str]) -> dict[str, Candidate]:
-        verdicts = (
-            judge(sample, name, alpha, simulation, bool(named), statistic) for name in names
-        )
-        return {verdict.family: with_details(verdict, simulation) for verdict in verdicts}
-
-    candidates = judged(families or DEFAULT_FAMILIES)
-    ranking, further = ranking_of(candidates), None
-    if families is None and ranking.best is None and any(c.test for c in candidates.values()):
-        further = judged(name for name in FAMILIES if name not in candidates)
+    lineup = Lineup(sample, simulation, vouched_for(families))
+    candidates = {name: judge(lineup, name, alpha, statistic) for name in lineup.families}
+    ranking = ranking_of(candidates)
+    for name, candidate in candidates.items():
+        # The side tests take most of the time, and change neither the ranking nor the values.
+        if families or name in DEFAULT_FAMILIES or name == ranking.best:
+            candidate = with_side_tests(candidate, simulation)
+        candidates[name] = with_design_values(candidate, lineup)
     skipped: dict[str, str] = {}
     homogeneity = vote = None
     with skipping("homogeneity", skipped):
@@ -210,8 +196,8 @@ def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] =
         homogeneity = homogeneity_test(sample, location=None, **simulation.as_options())
     with skipping("vote", skipped):
         vote = moment_vote(sample)
-    b_basis, a_basis = values or basis_values(sample, BASIS_SHARES, simulation, families=named)
-    findings = Findings(sample, alpha, candidates, ranking, further)
+    b_basis, a_basis = values or screened_values(lineup, sample.batches, BASIS_SHARES)
+    findings = Findings(sample, alpha, candidates, ranking)
     return Analysis(
         best=ranking.best,
         rivals=tuple(ranking.rivals),
@@ -229,5 +215,12 @@ def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] =
         b_basis=b_basis,
         a_basis=a_basis,
         statistic=name_of(statistic),
-        further=further,
+        further=_further(candidates) if families is None else None,
     )
+
+
+def _further(candidates: dict[str, Candidate]) -> dict[str, Candidate] | None:
+    usual = {name: candidates[name] for name in DEFAULT_FAMILIES}
+    if ranking_of(usual).best or not any(candidate.test for candidate in usual.values()):
+        return None
+    return {name: candidate for name, candidate in candidates.items() if name not in usual}

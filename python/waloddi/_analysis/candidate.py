@@ -6,23 +6,22 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-import numpy as np
-
 from .._base import limits
 from .._base.errors import NotApplicableError
 from .._base.measures import Edf
 from .._base.result import Result
-from .._data.sample import Sample, least_failure
+from .._data.sample import least_failure
 from .._engine.cost import replicate_cost
 from .._engine.pvalue import TestResult
 from .._engine.replicas import source_like
 from .._engine.simulation import Simulation
-from .._fitting.fit import Fit, allowing_for_rounding, bootstrap, distribution_of, fit, model_of
+from .._fitting.fit import Fit, distribution_of, fit, model_of
 from .._testing.edf import EdfTest, edf_tests
 from .._testing.maxnor.problem import Problem
 from .._testing.maxnor.search import runs_test
 from .._testing.own_statistic import Statistic
 from .._testing.q import q_test
+from .lineup import Lineup
 
 EVIDENCE = {
     "ad": "A²",
@@ -79,6 +78,11 @@ class Candidate(Result):
     def accepted(self) -> bool:
         return self.verdict == "accepted"
 
+    @property
+    def has_best_fit(self) -> bool:
+        """Whether the likelihood has a maximum, so that `params` are more than a fallback."""
+        return self.fit is not None and self.fit.status == "ok"
+
     def __str__(self) -> str:
         return f"{self.family}: {self.verdict}\n{self.test or self.reason}"
 
@@ -92,25 +96,20 @@ def skipping(name: str, skipped: dict[str, str]) -> Iterator[None]:
 
 
 def judge(
-    sample: Sample,
-    family: str,
-    alpha: float,
-    simulation: Simulation,
-    asked: bool,
-    statistic: str | Statistic = "ad",
+    lineup: Lineup, family: str, alpha: float, statistic: str | Statistic = "ad"
 ) -> Candidate:
-    """The fit, the verdict and the score. A family that was not `asked` for may be too slow."""
+    """The fit, the verdict and the score. A family that was not named may be too slow."""
     try:
-        fitted = fit(sample, family)
+        contender = lineup[family]
     except NotApplicableError as error:
         return Candidate(family, "not applicable", str(error))
+    fitted = contender.plain
     if not fitted.params:
         return Candidate(family, "not applicable", f"{family}: {fitted.reason}", fit=fitted)
     try:
-        if not asked and _cost(allowing_for_rounding(fitted)) > _SLOW_FAMILY:
+        if not lineup.named and _cost(contender.fitted) > _SLOW_FAMILY:
             raise NotApplicableError("its test is slow at this size; name the family to run it")
-        names = list(dict.fromkeys([statistic, "ad", "ks", "cvm"]))
-        test, *others = edf_tests(fitted, names, simulation, round(10 / alpha) - 1)
+        test, *others = contender.tests(statistic, alpha)
     except NotApplicableError as error:
         return Candidate(family, "not tested", str(error), fitted.params, fit=fitted)
     return Candidate(
@@ -137,8 +136,8 @@ def _cost(fitted: Fit) -> float:
     )
 
 
-def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
-    """Adds the other tests and, for an accepted family, the design values."""
+def with_side_tests(candidate: Candidate, simulation: Simulation) -> Candidate:
+    """Adds the tests that need a fit or a simulation of their own."""
     if candidate.fit is None or candidate.test is None:
         return candidate
     fitted, family = candidate.fit, candidate.family
@@ -157,16 +156,18 @@ def with_details(candidate: Candidate, simulation: Simulation) -> Candidate:
             if sample.n > 100 * _SLOW_EVIDENCE:
                 raise NotApplicableError("it is slow at this size; run q_test")
             evidence["q"] = q_test(sample, family, **simulation.as_options())
-    candidate = replace(candidate, evidence=evidence, skipped=skipped)
-    if candidate.accepted:
-        with skipping("design values", skipped):
-            return _with_design_values(candidate, fitted, simulation)
-    return candidate
+    return replace(candidate, evidence=evidence, skipped=skipped)
 
 
-def _with_design_values(candidate: Candidate, fitted: Fit, simulation: Simulation) -> Candidate:
-    fitted = allowing_for_rounding(fitted)
-    refits, shares = bootstrap(fitted, simulation), np.array([0.1, 0.01])
-    columns = np.array([shares, fitted.quantile(shares), refits.lower_bounds(shares, _CONFIDENCE)])
-    b10, b1 = (DesignValue(*row) for row in columns.T.tolist())
-    return replace(candidate, b10=b10, b1=b1, intervals=refits.intervals(_CONFIDENCE))
+def with_design_values(candidate: Candidate, lineup: Lineup) -> Candidate:
+    """Adds an accepted family's own bounds and intervals."""
+    if not candidate.accepted:
+        return candidate
+    contender, skipped = lineup[candidate.family], dict(candidate.skipped)
+    with skipping("design values", skipped):
+        b10, b1 = (
+            DesignValue(p, float(contender.fitted.quantile(p)), contender.bound(p, _CONFIDENCE))
+            for p in (0.1, 0.01)
+        )
+        return replace(candidate, b10=b10, b1=b1, intervals=contender.bounds.intervals(_CONFIDENCE))
+    return replace(candidate, skipped=skipped)

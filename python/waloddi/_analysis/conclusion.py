@@ -9,7 +9,7 @@ from .._engine.pvalue import pvalue_phrase
 from .._testing.edf import EdfTest
 from .._testing.procedure import symbol_of
 from .candidate import EVIDENCE, Candidate
-from .ranking import Ranking, ranking_of
+from .ranking import Ranking
 
 _MANY_FAILURES = 1000
 
@@ -20,8 +20,6 @@ class Findings:
     alpha: float
     candidates: dict[str, Candidate]
     ranking: Ranking
-    # The families that were tried because none of the candidates fits.
-    further: dict[str, Candidate] | None
 
     def _with(self, verdict: str) -> list[Candidate]:
         return [c for c in self.candidates.values() if c.verdict == verdict]
@@ -38,49 +36,30 @@ class Findings:
             yield from self._nothing_fits()
         for name in order:
             # Worth a sentence only if it would otherwise have led.
-            if name in barred and (not best or self._bic(name) < self._bic(best)):
-                yield f"Though accepted, {name} cannot lead: {barred[name]}."
-        if not best and self.further is not None:
-            yield from self._further(self.further)
+            is_ahead = not best or self._bic(name) < self._bic(best)
+            if name in barred and is_ahead and self.candidates[name].has_best_fit:
+                yield f"The {name} passes its test but is set aside: {barred[name]}."
 
     def _bic(self, name: str) -> float:
         return self.candidates[name].bic or 0.0
 
     def _nothing_fits(self) -> Iterator[str]:
-        which = "of the usual eight " if self.further and ranking_of(self.further).best else ""
-        if self.ranking.order:
-            yield f"No family {which}is supported."
-        elif not self._with("rejected"):
+        rejected = [c for c in self._with("rejected") if c.has_best_fit]
+        if not rejected and not self.ranking.order:
             yield "No family could be tested on this sample, so none is supported."
-        elif which:
-            yield (
-                f"The usual eight families are rejected at the {100 * self.alpha:g}% level, or do "
-                "not apply."
-            )
+        elif not rejected:
+            yield "No family is supported."
         else:
-            closest = min(self._with("rejected"), key=lambda c: c.bic or 0)
+            closest = min(rejected, key=lambda c: c.bic or 0)
             yield (
-                "No family fits: every one that could be tested is rejected at the "
-                f"{100 * self.alpha:g}% level. The closest is {closest.family}. Look for mixed "
-                "batches, several failure modes or recording errors."
+                f"No family fits at the {100 * self.alpha:g}% level; the closest is "
+                f"{closest.family}. Look for mixed batches, several failure modes or recording "
+                "errors."
             )
             if self.sample.n_failures >= _MANY_FAILURES:
                 yield (
                     "With this many values even a small departure rejects; the plots show its size."
                 )
-
-    def _further(self, further: dict[str, Candidate]) -> Iterator[str]:
-        _, best, rivals, _ = ranking_of(further)
-        if best is None:
-            if tested := [name for name, candidate in further.items() if candidate.test]:
-                yield f"Nor does {'any of ' if tested[1:] else ''}{listed(tested)} fit."
-            return
-        found = further[best]
-        assert found.test is not None
-        b10 = f", with a B10 of {figure(found.b10.estimate)}" if found.b10 else ""
-        also = f", and so {'do' if rivals[1:] else 'does'} {listed(rivals)}" if rivals else ""
-        yield f"Of the others, {best} fits ({_outcome(found.test)}){b10}{also}."
-        yield 'To rank them all, give families="all" (--families all).'
 
     def notes(self) -> Iterator[str]:
         accepted = [self.candidates[name] for name in self.ranking.order]

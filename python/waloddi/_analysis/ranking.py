@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from .._base.wording import listed
 from .._families.catalogue import FAMILIES
 from .candidate import Candidate
 
@@ -36,11 +35,11 @@ def ranking_of(candidates: Mapping[str, Candidate]) -> Ranking:
 
 
 def _bar(candidate: Candidate, candidates: Mapping[str, Candidate]) -> str | None:
-    if candidate.fit and candidate.fit.status != "ok":
+    if not candidate.has_best_fit:
         return "its likelihood has no maximum"
-    wider = [
-        name
-        for name, other in candidates.items()
-        if other.verdict == "rejected" and candidate.family in FAMILIES[name].extends
-    ]
-    return f"it is a special case of the rejected {listed(wider)}" if wider else None
+    # With no scatter to estimate its test is weak, and these two have it as their shape of 1.
+    wider = ("weibull", "gamma") if candidate.family == "exponential" else ()
+    for name in wider:
+        if name in candidates and candidates[name].verdict == "rejected":
+            return f"it is a {name} of shape 1, and {name} is rejected"
+    return None

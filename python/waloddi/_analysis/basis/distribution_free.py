@@ -1,23 +1,26 @@
-"""Bounds that need no family: an order statistic, or Hanson and Koopmans's extrapolation."""
+"""Bounds that need no family: an order statistic, the beta product, or an extrapolation."""
 
 import math
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.core_inputs import Floats
 from ..._base.errors import NotApplicableError
 from ..._base.wording import count_of, figure
-from ..._data.sample import Sample
+from ..._data.sample import Sample, least_failure
 from ..._families.order_statistics import normal_means
 from ..._fitting.normal_theory import normal_score
 from ..._fitting.roots import crossing
+from .beta_product import RiskTable
 
-# Below this share the bound leans on the largest value, as CMH-17's A-basis does.
-_LEAST_SHARE_FOR_BEST_ORDER = 0.05
+# The share and confidence for which CMH-17 chooses an order. Further out it takes the largest value.
+_B_BASIS = (0.1, 0.95)
 _NODES = 2001
-_MOST_ORDERS_TRIED = 60
+_DOWN_TO_ZERO = "too many of the weakest items may lie anywhere down to zero"
 
 
 class FreeBound(NamedTuple):
@@ -67,17 +70,17 @@ def hanson_koopmans_factor(size: int, order: int, share: float, confidence: floa
 
 
 @lru_cache(maxsize=256)
-def best_order(size: int, highest: int, share: float, confidence: float) -> int:
-    """Vangel's choice: the order whose bound lies closest to the truth for a normal population."""
-    if share < _LEAST_SHARE_FOR_BEST_ORDER:
+def best_order(size: int, highest: int) -> int:
+    """Vangel's choice: the order whose B-basis lies closest to the truth for a normal population."""
+    if size >= specimens_for_order_statistic(*_B_BASIS):
         return highest
-    means = normal_means(size)
+    means, truth = normal_means(size), normal_score(_B_BASIS[0])
 
     def distance(order: int) -> float:
-        factor = hanson_koopmans_factor(size, order, share, confidence)
-        return abs(float(factor * means[0] + (1 - factor) * means[order - 1]) - normal_score(share))
+        factor = hanson_koopmans_factor(size, order, *_B_BASIS)
+        return abs(float(factor * means[0] + (1 - factor) * means[order - 1]) - truth)
 
-    return min(range(2, min(highest, _MOST_ORDERS_TRIED) + 1), key=distance)
+    return min(range(2, highest + 1), key=distance)
 
 
 class _Ordered(NamedTuple):
@@ -98,43 +101,136 @@ class _Ordered(NamedTuple):
         return float(np.diff(self.totals, prepend=0)[np.searchsorted(self.totals, rank)])
 
 
-def free_bound(sample: Sample, share: float, confidence: float, positive: bool) -> FreeBound:
-    """Each item counts at whichever of its limits makes the bound lower, so any censoring is safe.
+@dataclass(frozen=True)
+class FreeBounds:
+    """A sample's bounds for any share and confidence. Each item counts at its safer limit."""
 
-    Raises `NotApplicableError` if the sample gives no bound.
-    """
-    rank = bounding_rank(sample.n, share, confidence)
-    lower, upper = _limits(sample, max(rank, 1))
-    least = lower.at(max(rank, 1))
-    if least == -np.inf or (positive and least <= 0):
-        raise NotApplicableError("too many of the weakest items may lie anywhere down to zero")
-    caveat = ""
-    if sample.is_grouped or sample.is_interval or least != upper.at(max(rank, 1)):
-        caveat = ", each taken at the least that it can be"
-    if rank:
+    sample: Sample
+    positive: bool
+
+    def bound(self, share: float, confidence: float) -> FreeBound:
+        """Raises `NotApplicableError` if the sample gives none."""
+        seen = self.seen(share, confidence)
+        if bounding_rank(self.size, share, confidence):
+            if seen is None:
+                raise NotApplicableError(_DOWN_TO_ZERO)
+            return seen
+        try:
+            beyond = self._hanson_koopmans(share, confidence)
+        except NotApplicableError:
+            if seen is None:
+                raise
+            return seen
+        # Here either can be too high only if the first failure is, so their errors do not add up.
+        return seen if seen and seen.value > beyond.value else beyond
+
+    def seen(self, share: float, confidence: float) -> FreeBound | None:
+        """The bound that assumes nothing, which is one of the sample's own values."""
+        found = [self._order_statistic(share, confidence)]
+        if self.sample.censoring == "mixed":
+            # It is never the lower one for exact lives, but may be for wide intervals.
+            found.append(self._beta_product(share, confidence))
+        usable = (bound for bound in found if bound and self._is_usable(bound.value))
+        return max(usable, key=lambda bound: bound.value, default=None)
+
+    @cached_property
+    def size(self) -> int:
+        """The items that had not been withdrawn when the first may have failed."""
+        return int(self.sample.counts[self._stayed].sum())
+
+    @cached_property
+    def _stayed(self) -> NDArray[np.bool_]:
+        sample = self.sample
+        held = sample.counts > 0
+        if sample.censoring != "mixed" or not sample.n_failures:
+            return held
+        return held & (~sample.censored | (sample.values >= least_failure(sample)))
+
+    @property
+    def _has_readings(self) -> bool:
+        return not (self.sample.is_grouped or self.sample.is_interval or self.sample.rounding)
+
+    @cached_property
+    def _reading_limits(self) -> tuple[Floats, Floats]:
+        values = self.sample.values
+        return values, np.where(self.sample.censored, np.inf, values)
+
+    @cached_property
+    def _readings(self) -> list[_Ordered]:
+        return [self._ordered(end) for end in self._reading_limits]
+
+    @cached_property
+    def _cells(self) -> list[_Ordered]:
+        return [self._ordered(end) for end in self.sample.limits]
+
+    def _ordered(self, values: Floats) -> _Ordered:
+        return _Ordered.of(values[self._stayed], self.sample.counts[self._stayed].astype(float))
+
+    def _limits(self, rank: int) -> list[_Ordered]:
+        """Rounding counts if it has a direction, or is coarse beside the scatter of this rank."""
+        if self._has_readings and not _is_coarse(self._readings[0].ties_at(rank), rank):
+            return self._readings
+        return self._cells
+
+    def _is_usable(self, value: float) -> bool:
+        return value > (0 if self.positive else -np.inf)
+
+    def _order_statistic(self, share: float, confidence: float) -> FreeBound | None:
+        if not (rank := bounding_rank(self.size, share, confidence)):
+            return None
+        lower, upper = self._limits(rank)
         place = f"number {rank:,} from the bottom" if rank > 1 else "the least"
-        return FreeBound(least, f"{place} of {count_of(sample.n, 'value')}{caveat}")
-    if sample.n_failures < 2:
-        raise NotApplicableError(f"{count_of(sample.n_failures, 'failure')} shows no scatter")
-    order = best_order(sample.n, sample.n_failures, share, confidence)
-    if upper.at(order) == least:
-        order = sample.n_failures
-    if (top := upper.at(order)) == least:
-        raise NotApplicableError(f"every failure is at {figure(least)}, which shows no scatter")
-    factor = hanson_koopmans_factor(sample.n, order, share, confidence)
-    value = top * (least / top) ** factor if positive else top - factor * (top - least)
-    return FreeBound(
-        value,
-        "Hanson and Koopmans's bound, which assumes a lower tail no longer than "
-        f"{'a Weibull' if positive else 'an exponential'} one",
-    )
+        words = f"{place} of {count_of(self.size, 'value')}"
+        if self.size < self.sample.n:
+            words += " that reach the first failure"
+        if self.sample.is_grouped or self.sample.is_interval or lower.at(rank) != upper.at(rank):
+            words += ", each taken at the least that it can be"
+        return FreeBound(lower.at(rank), words)
+
+    @cached_property
+    def _risks(self) -> RiskTable:
+        held = self.sample.counts > 0
+        lower, upper = self._reading_limits if self._has_readings else self.sample.limits
+        return RiskTable.of(lower[held], upper[held], self.sample.counts[held].astype(float))
+
+    def _beta_product(self, share: float, confidence: float) -> FreeBound | None:
+        risks = self._risks
+        if (place := risks.bounding_place(share, confidence)) is None:
+            return None
+        value, before = float(risks.ages[place]), int(risks.failures[:place].sum())
+        if self._has_readings and _is_coarse(risks.failures[place], before + 1):
+            value = float(self.sample.limits[0][self.sample.values == value].min())
+        return FreeBound(
+            value,
+            "the beta product bound, which counts each survivor for as long as it was watched; "
+            f"{count_of(before, 'failure')} came before it",
+        )
+
+    def _hanson_koopmans(self, share: float, confidence: float) -> FreeBound:
+        (lower, upper), failures = self._limits(1), self.sample.n_failures
+        if not self._is_usable(least := lower.at(1)):
+            raise NotApplicableError(_DOWN_TO_ZERO)
+        if failures < 2:
+            raise NotApplicableError(f"{count_of(failures, 'failure')} shows no scatter")
+        if upper.at(failures) == least:
+            raise NotApplicableError(f"every failure is at {figure(least)}, which shows no scatter")
+
+        def extrapolated(order: int, share: float) -> float:
+            top, factor = upper.at(order), hanson_koopmans_factor(self.size, order, share, confidence)
+            return top * (least / top) ** factor if self.positive else top - factor * (top - least)
+
+        order, turn = best_order(self.size, failures), _B_BASIS[0]
+        order = order if upper.at(order) > least else failures
+        value = extrapolated(order if share >= turn else failures, share)
+        if share < turn and order < failures:
+            # The change of order must not lift the bound as the share falls.
+            value = min(value, extrapolated(order, turn))
+        return FreeBound(
+            min(value, least),
+            "Hanson and Koopmans's bound, which assumes a lower tail no longer than "
+            f"{'a Weibull' if self.positive else 'an exponential'} one",
+        )
 
 
-def _limits(sample: Sample, rank: int) -> tuple[_Ordered, _Ordered]:
-    """Rounding counts if it has a direction, or is coarse beside the scatter of this rank."""
-    counts, (lower, upper) = sample.counts.astype(float), sample.limits
-    if not (sample.is_grouped or sample.is_interval or sample.rounding):
-        readings = _Ordered.of(sample.values, counts)
-        if readings.ties_at(rank) <= 1 + math.sqrt(rank):
-            return readings, _Ordered.of(np.where(sample.censored, np.inf, sample.values), counts)
-    return _Ordered.of(lower, counts), _Ordered.of(upper, counts)
+def _is_coarse(ties: float, rank: int) -> bool:
+    return ties > 1 + math.sqrt(rank)

@@ -1,38 +1,35 @@
-"""CMH-17's pooling of scatter across conditions, such as temperatures."""
+"""CMH-17's pooling of scatter across conditions, such as temperatures, and the same for any family."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..._base import checks, limits
 from ..._base.core_inputs import Floats
 from ..._base.errors import NotApplicableError
-from ..._base.wording import count_of
+from ..._base.wording import count_of, listed
 from ..._data.sample import Sample, one_row_each, require_complete
 from ..._engine.pvalue import pvalue_phrase
 from ..._engine.simulation import Simulation
-from ..._fitting.fit import fit
-from ..._fitting.normal_theory import deviation_ratio_tail, normal_score, tolerance_factor
-from ..._testing.edf import edf_tests
-from .batches import Batches, mean_squares
-from .contenders import REJECTION_LEVEL, cannot_be_negative
+from ..._fitting.fit import distribution_of
+from ..._fitting.normal_theory import normal_score, tolerance_factor
+from ..lineup import REJECTION_LEVEL, Contender, Lineup, vouched_for
+from .batches import Batches
+from .contenders import Choice, any_accepted, cannot_be_negative, choose
+from .diagnostics import levene_test
+from .distribution_free import FreeBounds
+from .extrapolation import with_extrapolation
 from .result import BasisValue
-from .value import basis_values
+from .route import nothing, require_possible
+from .value import basis_values, checked_confidence
 
 _SCATTERS = {"cv": "coefficient of variation", "sd": "standard deviation"}
-
-
-def levene_test(groups: Sequence[Floats]) -> tuple[float, float]:
-    """F and its p-value for equal scatter, from the distances to each group's median."""
-    distances = np.concatenate([np.abs(group - np.median(group)) for group in groups])
-    numbers = np.repeat(np.arange(len(groups)), [group.size for group in groups])
-    squares = mean_squares(distances / distances.max(), np.ones(distances.size), numbers)
-    if not squares.within:
-        return math.inf, 0.0
-    ratio = squares.between / squares.within
-    return ratio, deviation_ratio_tail(ratio, len(groups) - 1, distances.size - len(groups))
+# Another family is worth a warning if it would lower a value by this share.
+_NOTICEABLE = 0.01
 
 
 def pooled_basis_values(
@@ -42,18 +39,22 @@ def pooled_basis_values(
     *,
     confidence: float = 0.95,
     scatter: str = "cv",
+    families: Sequence[str] | None = None,
 ) -> dict[str, list[BasisValue]]:
-    """Each group's design values from its own mean and the scatter of all, taken as normal.
+    """Each group's design values from its own mean and the scatter of all.
 
     Each group's `batches` lower its values as they would without pooling. A group that cannot be
     pooled keeps the values of `basis_values`, with a warning.
 
     Args:
         scatter: What the groups have in common: "cv", the coefficient of variation, or "sd".
+        families: Those to choose among, as for one sample. None takes the groups as normal, as the
+            handbook does, and warns if another family that fits would give lower values.
     """
     checks.choice("scatter", scatter, _SCATTERS)
+    confidence, named = checked_confidence(confidence, simulation), vouched_for(families)
     own = {
-        name: basis_values(sample, shares, simulation, confidence=confidence)
+        name: basis_values(sample, shares, simulation, confidence=confidence, families=named)
         for name, sample in samples.items()
     }
     groups, left_out = {}, {}
@@ -66,22 +67,16 @@ def pooled_basis_values(
         left_out |= dict.fromkeys(groups, "no other group can be pooled with it")
         groups = {}
     for name, why in left_out.items():
-        own[name] = [_unpooled(value, why) for value in own[name]]
+        warning = f"This group was not pooled: {why}."
+        own[name] = [replace(value, warnings=(*value.warnings, warning)) for value in own[name]]
     if not groups:
         return own
-    # Far from 1, the squares could overflow.
-    common_unit = max(float(np.abs(values).max()) for values in groups.values())
-    units = {name: x.mean() if scatter == "cv" else common_unit for name, x in groups.items()}
-    residuals = [(values - values.mean()) / units[name] for name, values in groups.items()]
-    freedom = sum(part.size - 1 for part in residuals)
-    deviation = math.sqrt(sum(part @ part for part in residuals) / freedom)
-    doubts = tuple(_doubts(residuals, scatter, simulation))
-    reason = (
-        f"It holds if the {count_of(len(groups), 'group')} are normal with one {_SCATTERS[scatter]}"
-    )
-    for name, values in groups.items():
-        pooled = (float(values.mean()), deviation * float(units[name]), freedom)
-        own[name] = [_pooled(value, samples[name], pooled, reason, doubts) for value in own[name]]
+    pool = Pool(groups, scatter, named, simulation)
+    members = {name: Member(pool, groups[name], samples[name], not families) for name in groups}
+    weakest = min(groups, key=lambda name: groups[name].mean())
+    doubts = (*pool.doubts(), *members[weakest].doubts(shares, confidence))
+    for name, member in members.items():
+        own[name] = [member.value(value, doubts) for value in own[name]]
     return own
 
 
@@ -93,49 +88,175 @@ def _poolable(sample: Sample, scatter: str) -> Floats:
     return values
 
 
-def _doubts(residuals: Sequence[Floats], scatter: str, simulation: Simulation) -> Iterator[str]:
-    _, pvalue = levene_test(residuals)
-    if pvalue <= REJECTION_LEVEL:
-        yield (
-            f"The groups differ in their {_SCATTERS[scatter]} (Levene's test, p = {pvalue:.2g}), "
-            "so the pooled values are too high for those that scatter most."
+@dataclass(frozen=True)
+class Pool:
+    """The groups' distances from their own means, each in a unit that makes them scatter alike."""
+
+    groups: Mapping[str, Floats]
+    scatter: str
+    named: Sequence[str] | None
+    simulation: Simulation
+    _lineups: dict[float, Lineup] = field(default_factory=dict)
+
+    def unit(self, values: Floats) -> float:
+        return float(values.mean()) if self.scatter == "cv" else self._common_unit
+
+    @cached_property
+    def _common_unit(self) -> float:
+        """Far from 1, the squares could overflow."""
+        return max(float(np.abs(values).max()) for values in self.groups.values())
+
+    @cached_property
+    def residuals(self) -> list[Floats]:
+        return [(values - values.mean()) / self.unit(values) for values in self.groups.values()]
+
+    @cached_property
+    def freedom(self) -> int:
+        return sum(part.size - 1 for part in self.residuals)
+
+    @cached_property
+    def deviation(self) -> float:
+        return math.sqrt(sum(part @ part for part in self.residuals) / self.freedom)
+
+    def about(self, mean: float) -> Lineup:
+        """Every group's residuals about one mean, as if they were one sample."""
+        if mean not in self._lineups:
+            # Each may be large, and under "sd" no other group has the same mean.
+            self._lineups.clear()
+            together = Sample(mean + np.concatenate(self.residuals)[: limits.VALUES], resolution=None)
+            self._lineups[mean] = Lineup(together, self.simulation, self.named)
+        return self._lineups[mean]
+
+    def doubts(self) -> Iterator[str]:
+        _, pvalue = levene_test(self.residuals)
+        if pvalue <= REJECTION_LEVEL:
+            yield (
+                f"The groups differ in their {_SCATTERS[self.scatter]} (Levene's test, "
+                f"p = {pvalue:.2g}), so the pooled values are too high for those that scatter most."
+            )
+
+
+@dataclass(frozen=True)
+class Member:
+    """One group of a pool. Its bounds are worked out in the pool's unit."""
+
+    pool: Pool
+    values: Floats
+    sample: Sample
+    is_normal: bool
+
+    def value(self, own: BasisValue, doubts: tuple[str, ...] = ()) -> BasisValue:
+        """It keeps the warnings and the tests of the group's `own` value."""
+        asked = BasisValue(None, "pooled", "", own.share, own.confidence, own.seed)
+        kept = {name: getattr(own, name) for name in ("may_be_mixed", "outliers", "batch_test")}
+        asked = replace(asked, warnings=own.warnings + doubts, **kept)
+        positive = cannot_be_negative(self.sample)
+        try:
+            found = self._normal(asked) if self.is_normal else self._lowest(asked)
+            # Were another route to step in here, an A-basis could lie above its B-basis.
+            require_possible(found, positive)
+        except NotApplicableError as error:
+            return nothing(asked, self.sample, str(error))
+        return with_extrapolation(found, FreeBounds(self.sample, positive))
+
+    def doubts(self, shares: Sequence[float], confidence: float) -> Iterator[str]:
+        """About the family, which all the groups share."""
+        if not self.is_normal:
+            if any_accepted(self._choice.close) is False:
+                names = listed([each.family for each in self._choice.close])
+                yield f"The pooled groups reject {names}, so the pooled values may be too high."
+            return
+        test = self._lineup["normal"].tests("ad", REJECTION_LEVEL)[0]
+        if test.pvalue <= REJECTION_LEVEL:
+            yield (
+                f"The pooled groups are not normal (Anderson-Darling, {pvalue_phrase(test)}), so "
+                "the pooled values may be too high."
+            )
+        asked = BasisValue(None, "pooled", "", min(shares), confidence, self.pool.simulation.seed)
+        with suppress(NotApplicableError):
+            normal, lowest = self._normal(asked), self._lowest(asked)
+            assert normal.value is not None
+            assert lowest.value is not None
+            if normal.value and (fall := (normal.value - lowest.value) / abs(normal.value)) > _NOTICEABLE:
+                yield (
+                    f"The pooled values assume normal groups, as CMH-17 does. The data also allow "
+                    f"{lowest.family}, under which the weakest group's {asked.name} is "
+                    f"{min(fall, 1):.0%} lower. To allow for every family, add --families all "
+                    '(families="all").'
+                )
+
+    @property
+    def _unit(self) -> float:
+        return self.pool.unit(self.values)
+
+    @cached_property
+    def _lineup(self) -> Lineup:
+        return self.pool.about(float(self.values.mean()) / self._unit)
+
+    @cached_property
+    def _batches(self) -> Batches | None:
+        labels = self.sample.batches
+        return None if labels is None else Batches.of(self.sample, labels)
+
+    @cached_property
+    def _choice(self) -> Choice:
+        effect = self._batches.design_effect() if self._batches else 1.0
+        positive = cannot_be_negative(self.sample)
+        return choose(self._lineup, lambda *asked: self._bound(*asked)[1], positive, effect)
+
+    def _factor(self, share: float, confidence: float) -> float:
+        size, freedom = self.values.size, self.pool.freedom
+        return tolerance_factor(normal_score(share), confidence, size, freedom)
+
+    def _normal(self, asked: BasisValue) -> BasisValue:
+        mean, deviation = float(self.values.mean()), self.pool.deviation * self._unit
+        value = plain = mean - deviation * self._factor(asked.share, asked.confidence)
+        if self._batches:
+            value = self._batches.lowered(plain, False, asked.share, asked.confidence)
+        reason = self._reason("It holds if the {} are normal with one {}", value < plain)
+        estimate = mean + normal_score(asked.share) * deviation
+        found = replace(asked, value=value, reason=reason, estimate=estimate)
+        return replace(found, family="normal", contenders=("normal",))
+
+    def _lowest(self, asked: BasisValue) -> BasisValue:
+        close, left_out = self._choice
+        if not close:
+            raise NotApplicableError("no family gives a pooled bound that stays clear of zero")
+        lowest = min(close, key=lambda each: self._bound(each, asked.share, asked.confidence)[1])
+        plain, value = self._bound(lowest, asked.share, asked.confidence)
+        names = tuple(each.family for each in close)
+        words = f"It is the bound of {lowest.family} for {{}} with one {{}}"
+        if names[1:]:
+            words += f", the lowest of the families that fit best: {listed(names)}"
+        found = replace(asked, value=value, reason=self._reason(words, value < plain))
+        estimate = self._unit * float(lowest.fitted.quantile(asked.share))
+        return replace(
+            found, family=lowest.family, estimate=estimate, contenders=names, left_out=left_out
         )
-    together = Sample(np.concatenate(residuals)[: limits.VALUES], resolution=None)
-    test = edf_tests(fit(together, "normal"), ["ad"], simulation)[0]
-    if test.pvalue <= REJECTION_LEVEL:
-        yield (
-            f"The pooled groups are not normal (Anderson-Darling, {pvalue_phrase(test)}), so the "
-            "pooled values may be too high."
-        )
 
+    def _bound(self, contender: Contender, share: float, confidence: float) -> tuple[float, float]:
+        """The bound for independent items, and with the allowance for batches.
 
-def _unpooled(value: BasisValue, why: str) -> BasisValue:
-    return replace(value, warnings=(*value.warnings, f"This group was not pooled: {why}."))
+        The family's bound takes the pool as one sample. It is moved out on the family's axis for
+        the means that were fitted, and for the few items behind this group's mean, by just as much
+        as makes the normal's bound the handbook's.
+        """
+        sample, logarithmic = self._lineup.sample, contender.stays_positive
+        if (bound := contender.bound(share, confidence)) <= 0 and logarithmic:
+            return 0.0, 0.0
+        points = np.log(sample.values) if logarithmic else sample.values
+        factor = tolerance_factor(normal_score(share), confidence, sample.n, sample.n - 1)
+        margin = points.mean() - (math.log(bound) if logarithmic else bound)
+        margin += points.std(ddof=1) * (self._factor(share, confidence) - factor)
+        moved = float(points.mean() - margin * math.sqrt((sample.n - 1) / self.pool.freedom))
+        plain = self._unit * (math.exp(moved) if logarithmic else moved)
+        if self._batches is None:
+            return plain, plain
+        fitted = distribution_of(contender.fitted)
+        return plain, self._batches.lowered(plain, logarithmic, share, confidence, fitted)
 
-
-def _pooled(
-    own: BasisValue,
-    sample: Sample,
-    pooled: tuple[float, float, int],
-    reason: str,
-    doubts: tuple[str, ...],
-) -> BasisValue:
-    (mean, deviation, freedom), score = pooled, normal_score(own.share)
-    value = plain = mean - deviation * tolerance_factor(score, own.confidence, sample.n, freedom)
-    if sample.batches is not None:
-        batches = Batches.of(sample, sample.batches)
-        value = batches.lowered(plain, False, own.share, own.confidence)
-        if value < plain:
-            reason += f"; lowered for the scatter between {batches.count:,} batches"
-    if value <= 0 and cannot_be_negative(sample):
-        return _unpooled(own, f"its pooled {own.name} would not be positive")
-    return replace(
-        own,
-        value=value,
-        method="pooled",
-        reason=f"{reason}.",
-        warnings=own.warnings + doubts,
-        family="normal",
-        estimate=mean + score * deviation,
-        specimens_needed=None,
-    )
+    def _reason(self, words: str, is_lowered: bool) -> str:
+        words = words.format(count_of(len(self.pool.groups), "group"), _SCATTERS[self.pool.scatter])
+        if self._batches and is_lowered:
+            words += f"; lowered for the scatter between {self._batches.count:,} batches"
+        return f"{words}."

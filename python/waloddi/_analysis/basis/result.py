@@ -1,6 +1,6 @@
 """`BasisValue`, the result of `basis_value`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..._base.result import Result, instructions_in_use
 from ..._base.wording import figure
@@ -22,6 +22,11 @@ class BasisValue(Result):
         family, estimate: The family that the value rests on, and its estimate of the quantile.
         may_be_mixed: Whether a warning speaks of outlying specimens or of a mixture.
         outliers, batch_test: The tests behind the warnings, where they could be run.
+        extrapolated: Whether the value lies beyond what the sample itself shows, and so rests on
+            an assumed tail. `extrapolation` says so in words, and `specimens_needed` how many
+            specimens would show it.
+        contenders: The families that the value allows for, best first. `left_out` says why each
+            other family does not count.
     """
 
     value: float | None
@@ -37,6 +42,10 @@ class BasisValue(Result):
     may_be_mixed: bool = False
     outliers: OutlierTest | None = None
     batch_test: KSampleTest | None = None
+    extrapolated: bool = False
+    extrapolation: str | None = None
+    contenders: tuple[str, ...] = ()
+    left_out: dict[str, str] | None = field(default=None, hash=False)
     instruction_set: str | None = instructions_in_use()
 
     @property
@@ -48,4 +57,5 @@ class BasisValue(Result):
     def __str__(self) -> str:
         found = "none" if self.value is None else f"{figure(self.value, 4)} ({self.method})"
         warnings = (f"Warning: {warning}" for warning in self.warnings)
-        return "\n".join([f"{self.name}: {found}. {self.reason}", *warnings])
+        answer = " ".join(filter(None, [f"{self.name}: {found}.", self.reason, self.extrapolation]))
+        return "\n".join([answer, *warnings])

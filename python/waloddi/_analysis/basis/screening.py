@@ -13,8 +13,9 @@ from ..._families.catalogue import FAMILIES
 from ..._fitting.fit import Fit, fit
 from ..._testing.k_sample import KSampleTest
 from ..._testing.outliers import OutlierTest, outliers_of
+from ..lineup import Contender, Lineup
 from .batches import Batches
-from .contenders import Contender, any_accepted, unusual_rivals
+from .contenders import any_accepted, better_rivals
 
 # As in CMH-17.
 BATCH_LEVEL = 0.025
@@ -37,16 +38,12 @@ class Screening:
 
 
 def screen(
-    sample: Sample,
-    contenders: Sequence[Contender],
-    batches: Batches | None,
-    simulation: Simulation,
-    *,
-    are_named: bool,
+    lineup: Lineup, contenders: Sequence[Contender], batches: Batches | None, *, are_named: bool
 ) -> Screening:
     """What must be read before a design value that rests on these families. Nothing is dropped."""
+    sample, simulation = lineup.sample, lineup.simulation
     fits_badly = any_accepted(contenders) is False
-    if fits_badly and not are_named and (better := unusual_rivals(sample, contenders, simulation)):
+    if fits_badly and not are_named and (better := better_rivals(lineup, contenders)):
         contenders, fits_badly = better, False
     outliers = _outliers(sample, contenders, simulation)
     is_small = sample.n_failures <= _MOST_FOR_HANDBOOK_SCREEN
@@ -61,7 +58,7 @@ def screen(
         with suppress(NotApplicableError):
             batch_test = batches.test(simulation)
     differ = batch_test is not None and batch_test.pvalue <= BATCH_LEVEL
-    mixed = list(_outlier_warnings(outliers)) if outliers else []
+    mixed = list(_outlier_warnings(sample, outliers)) if outliers else []
     others = list(_batch_warnings(batches, batch_test)) if batches else []
     if fits_badly:
         if are_named:
@@ -69,7 +66,7 @@ def screen(
             others.append(f"The data reject {names} (Anderson-Darling, at the 5% level).")
         elif not mixed and not differ and not any_accepted(contenders, _MIXTURE_LEVEL):
             mixed.append(
-                "The sample may be mixed: none of the usual families fits it. Look for several "
+                "The sample may be mixed: no family fits it. Look for several "
                 "batches or failure modes, a threshold, or errors of recording."
             )
     return Screening((*mixed, *others), bool(mixed), outliers, batch_test)
@@ -92,11 +89,14 @@ def _outlier_test(sample: Sample, fitted: Fit, simulation: Simulation) -> Outlie
     return outliers_of(sample, fitted, simulation, replicates=_REPLICATES, level=_OUTLIER_LEVEL)
 
 
-def _outlier_warnings(test: OutlierTest) -> Iterator[str]:
-    named = [
-        f"{figure(value)} (no. {place + 1:,})"
-        for value, place in zip(test.suspects, test.places, strict=True)
-    ]
+def specimen(sample: Sample, row: int) -> str:
+    """A value with its line in the file, or else its place among the values."""
+    where = f"no. {row + 1:,}" if sample.lines is None else f"line {sample.lines[row]:,}"
+    return f"{figure(float(sample.values[row]))} ({where})"
+
+
+def _outlier_warnings(sample: Sample, test: OutlierTest) -> Iterator[str]:
+    named = [specimen(sample, place) for place in test.places]
     weak, large = named[: test.n_weak], named[test.n_weak :]
     evidence = f"(outlier test under {test.family}, {pvalue_phrase(test)})"
     if weak:

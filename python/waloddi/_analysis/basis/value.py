@@ -13,6 +13,7 @@ from ..._data.subsamples import row_labels
 from ..._engine.simulation import Options, Simulation
 from ..._families.catalogue import FAMILIES
 from ..basis_warnings import direction_warnings, unused_batch_warnings
+from ..lineup import Lineup, checked_families, vouched_for
 from .batches import Batches
 from .result import BasisValue
 from .route import Route
@@ -27,6 +28,7 @@ def basis_value(
     batches: Any = None,
     *,
     fixed: Mapping[str, float] | None = None,
+    families: Sequence[str] | None = None,
     **options: Unpack[Options],
 ) -> BasisValue:
     """A lower confidence bound on the value by which a `share` has failed.
@@ -40,6 +42,7 @@ def basis_value(
         batches: A label for each value; the default is the sample's own `batches`. The value then
             holds for items of batches yet to be made.
         fixed: Known parameters of a named family. With a known shape, no failure is needed.
+        families: The only ones that "auto" may take, as in `analyze`.
 
     >>> lives = [152.7, 172.0, 172.5, 173.3, 193.0, 204.7, 216.5, 234.9, 262.6, 422.6]
     >>> round(basis_value(lives, method="lognormal").value, 1)
@@ -52,6 +55,7 @@ def basis_value(
         confidence=confidence,
         method=method,
         batches=batches,
+        families=vouched_for(checked_families(families)),
         fixed=fixed,
     )[0]
 
@@ -76,30 +80,44 @@ def basis_values(
     shares = [checks.probability("share", share) for share in shares]
     confidence = _checked_confidence(confidence, simulation)
     checks.choice("method", method, ("auto", "distribution-free", "anova", *FAMILIES))
-    if method == "auto" and families is not None and len(families) == 1:
+    if families is not None and method != "auto":
+        raise InputError(f"families limits the automatic choice, so it takes no method={method!r}")
+    if families is not None and len(families) == 1:
         method = families[0]
     if fixed and method not in FAMILIES:
         raise InputError("fixed needs the family that it belongs to, such as method='weibull'")
     labels = sample.batches if batches is None else row_labels("batches", batches, sample)
     if method == "anova" and labels is None:
         raise InputError("the anova method needs batches (--batch COLUMN)")
-    route = Route(
-        sample,
-        confidence,
-        method,
-        None if labels is None else Batches.of(sample, labels),
-        families,
-        fixed,
-        simulation,
-    )
-    values = [route.value(share) for share in shares]
+    lineup = Lineup(sample, simulation, families, fixed)
     if not screen:
-        return values
+        route = route_of(lineup, labels, method)
+        return [route.value(share, confidence) for share in shares]
+    return screened_values(lineup, labels, shares, confidence, method)
+
+
+def route_of(lineup: Lineup, labels: Sequence[str] | None, method: str = "auto") -> Route:
+    """What gives one sample's values for any share and confidence, with no further fit or test."""
+    if method == "auto" and len(lineup.families) == 1:
+        method = lineup.families[0]
+    return Route(lineup, method, None if labels is None else Batches.of(lineup.sample, labels))
+
+
+def screened_values(
+    lineup: Lineup,
+    labels: Sequence[str] | None,
+    shares: Sequence[float],
+    confidence: float = 0.95,
+    method: str = "auto",
+) -> list[BasisValue]:
+    """The values with their warnings, from fits that an analysis may have made already."""
+    sample, route = lineup.sample, route_of(lineup, labels, method)
+    values = [route.value(share, confidence) for share in shares]
     found = route.screening()
 
     def value_of(other: Sample) -> float | None:
-        regrouped = None if labels is None else Batches.of(other, labels)
-        return replace(route, sample=other, batches=regrouped).value(shares[0]).value
+        rerouted = route_of(replace(lineup, sample=other), labels, method)
+        return rerouted.value(shares[0], confidence).value
 
     unsaid = (
         *(unused_batch_warnings(sample) if labels is None else ()),
