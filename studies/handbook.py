@@ -14,7 +14,7 @@ import numpy as np
 import waloddi
 from waloddi import basis_value, k_sample_test, outlier_test
 from waloddi._analysis.basis import pooled_basis_values
-from waloddi._analysis.basis.pooling import levene_test
+from waloddi._analysis.basis.diagnostics import levene_test
 from waloddi._engine.simulation import Simulation
 
 from .common import table

@@ -8,9 +8,10 @@ from scipy import stats
 
 import waloddi
 from waloddi._analysis.candidate import bic, judge
+from waloddi._analysis.lineup import Lineup
 from waloddi._analysis.ranking import ranking_of
 from waloddi._engine.simulation import Simulation
-from waloddi._families.catalogue import DEFAULT_FAMILIES, FAMILIES
+from waloddi._families.catalogue import FAMILIES
 
 from .common import outcomes, percent, table
 
@@ -28,8 +29,9 @@ def best(sample: waloddi.Sample, families: Iterable[str], seed: int) -> str | No
     """The `best` of `analyze`, without the tests that cannot change it."""
     simulation = Simulation.of({"rng": seed, "workers": 1})
     names = list(families)
-    verdict = cache(lambda name: judge(sample, name, 0.05, simulation, True))
-    for name in sorted(names, key=lambda name: bic(waloddi.fit(sample, name))):
+    lineup = Lineup(sample, simulation, names)
+    verdict = cache(lambda name: judge(lineup, name, 0.05))
+    for name in sorted(names, key=lambda name: bic(lineup[name].plain)):
         if verdict(name).accepted:
             related = [name, *(other for other in names if name in FAMILIES[other].extends)]
             if name not in ranking_of({one: verdict(one) for one in related}).barred:
@@ -40,7 +42,7 @@ def best(sample: waloddi.Sample, families: Iterable[str], seed: int) -> str | No
 def _picks(family: str, n: int, rng: np.random.Generator) -> list[bool]:
     sample = waloddi.Sample(POPULATIONS[family].rvs(n, random_state=rng))
     seed = int(rng.integers(2**53))
-    ours = [best(sample, families, seed) for families in (POPULATIONS, DEFAULT_FAMILIES)]
+    ours = [best(sample, families, seed) for families in (POPULATIONS, FAMILIES)]
     return [pick == family for pick in (waloddi.moment_vote(sample).winner, *ours)]
 
 
@@ -51,7 +53,7 @@ def experiment() -> str:
         hits["**mean**"] = np.concatenate(list(hits.values()))
         rows += [[n, family, *map(percent, found.T)] for family, found in hits.items()]
     return table(
-        ["n", "true family", "the vote", "`analyze`, the same four", "`analyze`, all eight"], rows
+        ["n", "true family", "the vote", "`analyze`, the same four", "`analyze`, all thirteen"], rows
     )
 
 

@@ -6,7 +6,7 @@ from studies import design_values
 from tests.helpers import assert_rate
 from waloddi import InputError, Sample, basis_value
 from waloddi._analysis.basis import pooled_basis_values
-from waloddi._analysis.basis.pooling import levene_test
+from waloddi._analysis.basis.diagnostics import levene_test
 from waloddi._engine.simulation import Simulation
 
 SIZES = [5, 8, 6, 7]

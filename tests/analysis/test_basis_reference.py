@@ -7,7 +7,7 @@ from studies import handbook
 from tests.helpers import shared_sample
 from waloddi import basis_value, k_sample_test, outlier_test
 from waloddi._analysis.basis.distribution_free import hanson_koopmans_factor
-from waloddi._analysis.basis.pooling import levene_test
+from waloddi._analysis.basis.diagnostics import levene_test
 
 pytestmark = pytest.mark.shared
 

@@ -13,10 +13,11 @@ from .._bulk.vote import MomentVote, moment_vote
 from .._data.sample import Data, Sample, as_sample
 from .._data.subsamples import with_batches
 from .._engine.simulation import Options, Simulation
-from .._families.catalogue import DEFAULT_FAMILIES, FAMILIES
+from .._families.catalogue import DEFAULT_FAMILIES
 from .._testing.homogeneity import HomogeneityTest, homogeneity_test
 from .._testing.own_statistic import Statistic, StatisticLike
 from .._testing.procedure import FIT_STATISTICS, checked_statistic, name_of
+from .basis.handbook import HandbookValues, beside
 from .basis.result import BasisValue
 from .basis.value import screened_values
 from .candidate import Candidate, judge, skipping, with_design_values, with_side_tests
@@ -43,7 +44,17 @@ SUMMARY_COLUMNS = (
     "rivals",
     "mixed",
 )
-BASIS_COLUMNS = ("b_basis", "b_basis_method", "a_basis", "a_basis_method", "warnings")
+BASIS_COLUMNS = (
+    "b_basis",
+    "b_basis_method",
+    "a_basis",
+    "a_basis_method",
+    "warnings",
+    "b_basis_extrapolated",
+    "a_basis_extrapolated",
+    "cmh17_b_basis",
+    "cmh17_a_basis",
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +70,7 @@ class Analysis(Result):
         ranking: The accepted families, best first.
         candidates: Every family that was tried. The design values choose among the same.
         further: The last five candidates again, if none of the first eight can be the best.
+        cmh17: Where batches are given, the handbook's values and why these differ from them.
         skipped: What was not run for the sample as a whole, with the reason.
     """
 
@@ -79,6 +91,7 @@ class Analysis(Result):
     a_basis: BasisValue | None = None
     statistic: str = "ad"
     further: dict[str, Candidate] | None = None
+    cmh17: HandbookValues | None = None
     instruction_set: str | None = instructions_in_use()
 
     def summary(self) -> dict[str, Any]:
@@ -93,6 +106,9 @@ class Analysis(Result):
         for name, basis in (("b_basis", self.b_basis), ("a_basis", self.a_basis)):
             if basis:
                 row |= {name: basis.value, f"{name}_method": basis.method}
+                row[f"{name}_extrapolated"] = basis.extrapolated
+            if self.cmh17:
+                row[f"cmh17_{name}"] = getattr(self.cmh17, name).value
         if self.best:
             best = self.candidates[self.best]
             row["pvalue"] = best.pvalue
@@ -182,14 +198,14 @@ def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] =
     families, alpha, statistic, simulation = request
     lineup = Lineup(sample, simulation, vouched_for(families))
     candidates = {name: judge(lineup, name, alpha, statistic) for name in lineup.families}
-    ranking = ranking_of(candidates)
+    ranking, further = ranking_of(candidates), [] if families else _further(candidates)
     for name, candidate in candidates.items():
         # The side tests take most of the time, and change neither the ranking nor the values.
-        if families or name in DEFAULT_FAMILIES or name == ranking.best:
+        if families or name in (*DEFAULT_FAMILIES, *further, ranking.best):
             candidate = with_side_tests(candidate, simulation)
         candidates[name] = with_design_values(candidate, lineup)
     skipped: dict[str, str] = {}
-    homogeneity = vote = None
+    homogeneity = vote = cmh17 = None
     with skipping("homogeneity", skipped):
         if sample.n_failures > _LARGEST_HOMOGENEITY_TEST:
             raise NotApplicableError("it is slow at this size; run homogeneity_test")
@@ -197,6 +213,9 @@ def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] =
     with skipping("vote", skipped):
         vote = moment_vote(sample)
     b_basis, a_basis = values or screened_values(lineup, sample.batches, BASIS_SHARES)
+    if sample.batches is not None:
+        with skipping("cmh17", skipped):
+            cmh17 = beside([b_basis, a_basis], sample, simulation)
     findings = Findings(sample, alpha, candidates, ranking)
     return Analysis(
         best=ranking.best,
@@ -215,12 +234,13 @@ def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] =
         b_basis=b_basis,
         a_basis=a_basis,
         statistic=name_of(statistic),
-        further=_further(candidates) if families is None else None,
+        further={name: candidates[name] for name in further} or None,
+        cmh17=cmh17,
     )
 
 
-def _further(candidates: dict[str, Candidate]) -> dict[str, Candidate] | None:
+def _further(candidates: dict[str, Candidate]) -> list[str]:
     usual = {name: candidates[name] for name in DEFAULT_FAMILIES}
     if ranking_of(usual).best or not any(candidate.test for candidate in usual.values()):
-        return None
-    return {name: candidate for name, candidate in candidates.items() if name not in usual}
+        return []
+    return [name for name in candidates if name not in usual]

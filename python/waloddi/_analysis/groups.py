@@ -130,7 +130,11 @@ def analyze_groups(
     if isinstance(request.statistic, Statistic):
         require_portable(request.statistic, simulation)
     values = (
-        {} if pool is None else pooled_basis_values(samples, BASIS_SHARES, simulation, scatter=pool)
+        {}
+        if pool is None
+        else pooled_basis_values(
+            samples, BASIS_SHARES, simulation, scatter=pool, families=request.families
+        )
     )
     plain = request._replace(simulation=replace(simulation, executor=None))
     jobs = [partial(_analysed, part, plain, values.get(name, ())) for name, part in samples.items()]

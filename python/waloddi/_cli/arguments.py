@@ -112,15 +112,19 @@ def _add_pool(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_analyze(parser: argparse.ArgumentParser) -> None:
-    add_file_options(parser)
+def _add_families(parser: argparse.ArgumentParser) -> None:
     _add_list(
         parser,
         "--families",
         type=names,
         metavar="A,B",
-        help=f"all, or some of {', '.join(FAMILIES)}; default the first eight",
+        help=f"all, or some of {', '.join(FAMILIES)}; default all, and normal for --pool",
     )
+
+
+def _add_analyze(parser: argparse.ArgumentParser) -> None:
+    add_file_options(parser)
+    _add_families(parser)
     parser.add_argument(
         "--alpha", type=float, default=0.05, help="the significance level; default 0.05"
     )
@@ -144,9 +148,10 @@ def _add_basis(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--confidence", type=float, default=0.95, help="default 0.95")
     parser.add_argument(
         "--method",
-        help="auto, distribution-free, anova, or the family if you know it; default auto, and "
-        "weibull with --fixed",
+        help="auto, distribution-free, anova, cmh17 (the handbook's route), or the family if you "
+        "know it; default auto, and weibull with --fixed",
     )
+    _add_families(parser)
     _add_parameters(parser, "--fixed", "a known parameter of that family")
     _add_labels(parser, "a value for each group of this column")
     _add_pool(parser)

@@ -11,6 +11,7 @@ import waloddi
 
 from .._analysis.basis.pooling import pooled_basis_values
 from .._analysis.basis_warnings import unused_batch_warnings
+from .._analysis.lineup import checked_families
 from .._analysis.parts import parts_of
 from .._base import checks
 from .._base.errors import InputError, NotApplicableError
@@ -22,7 +23,7 @@ from .._bulk.parallel import side_by_side
 from .._data.sample import Sample
 from .._engine.simulation import Simulation
 from .._testing.maxnor.problem import Plotting
-from .._views.text import heading, wrapped
+from .._views.text import basis_text, heading, wrapped
 from .file_options import read_file
 from .printout import (
     Printout,
@@ -80,14 +81,14 @@ def basis(arguments: Namespace) -> Printout:
     asked = (arguments.share, arguments.confidence, method)
 
     def value_of(part: Sample, simulation: Simulation) -> "waloddi.BasisValue":
-        fixed = dict(arguments.fixed) or None
-        return waloddi.basis_value(part, *asked, fixed=fixed, **simulation.as_options())
+        known: Any = {"fixed": dict(arguments.fixed) or None, "families": arguments.families}
+        return waloddi.basis_value(part, *asked, **known, **simulation.as_options())
 
     if arguments.by is None:
         value = value_of(sample, simulation)
         record = record_with(value, sample=sample)
         warnings = dict.fromkeys([*sample.warnings, *value.warnings])
-        text = "\n".join([heading(sample, warnings), wrapped([str(replace(value, warnings=()))])])
+        text = "\n".join([heading(sample, warnings), basis_text(replace(value, warnings=()))])
         return Printout(as_json(arguments, record) if arguments.json else text)
     _, samples, errors, _ = parts_of(sample, None, None)
     if arguments.pool is None:
@@ -95,19 +96,20 @@ def basis(arguments: Namespace) -> Printout:
         found = side_by_side(jobs, simulation, "groups")
         values = dict(zip(samples, found, strict=True))
     elif method == "auto" and not arguments.fixed:
+        families = checked_families(arguments.families)
         share, confidence = (
             checks.probability(name, getattr(arguments, name)) for name in ("share", "confidence")
         )
         pooled = pooled_basis_values(
-            samples, [share], simulation, confidence=confidence, scatter=arguments.pool
+            samples, [share], simulation, confidence=confidence, scatter=arguments.pool, families=families
         )
         values = {name: own[0] for name, own in pooled.items()}
     else:
         raise InputError("--pool is a method of its own, so it takes neither --method nor --fixed")
     unused = list(unused_batch_warnings(sample))
     lines = [wrapped([f"Warning: {warning}"]) for warning in unused]
-    for name, outcome in (values | errors).items():
-        lines.append(wrapped(f"Group {name}: {outcome}".splitlines()))
+    lines += [basis_text(value, f"Group {name}: ") for name, value in values.items()]
+    lines += [wrapped([f"Group {name}: {why}"]) for name, why in errors.items()]
     record = stamped({"groups": values, "errors": errors})
     return about_sample(arguments, sample, record, lines, warnings=[*sample.warnings, *unused])
 

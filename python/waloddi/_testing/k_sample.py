@@ -85,8 +85,13 @@ def _items(name: str, data: Data) -> tuple[Floats, Floats]:
     return checks.finite_vector(name, values), np.empty(0)
 
 
-def permutation_test(samples: Sequence[Floats], simulation: Simulation) -> KSampleTest:
-    given = tuple(sample.size for sample in samples)
+def statistic_and_deviation(samples: Sequence[Floats]) -> tuple[float, float]:
+    """The statistic and its null deviation, with no simulation."""
+    statistic, observed = _observed(samples)
+    return observed, _null_deviation(statistic.sizes)
+
+
+def _observed(samples: Sequence[Floats]) -> tuple["_Statistic", float]:
     # In an order of their own, so that a seed gives one p-value however the items were listed.
     samples = sorted(map(np.sort, samples), key=lambda sample: (sample.size, sample.tobytes()))
     sizes = np.array([sample.size for sample in samples])
@@ -96,8 +101,13 @@ def permutation_test(samples: Sequence[Floats], simulation: Simulation) -> KSamp
     if sizes.max() < 2 or sizes.sum() < 4:
         raise NotApplicableError("the k-sample test needs four values, two of them in one sample")
     statistic = _Statistic(np.sort(levels), ties.astype(float), sizes)
-    observed = float(statistic.of_levels(levels[None])[0])
-    task = FromExponentials(levels.size, 1, statistic.shuffled_by)
+    return statistic, float(statistic.of_levels(levels[None])[0])
+
+
+def permutation_test(samples: Sequence[Floats], simulation: Simulation) -> KSampleTest:
+    statistic, observed = _observed(samples)
+    given, sizes = tuple(sample.size for sample in samples), statistic.sizes
+    task = FromExponentials(statistic.levels.size, 1, statistic.shuffled_by)
     return KSampleTest(
         statistic=observed,
         adk=observed / (sizes.size - 1),

@@ -1,15 +1,18 @@
 """An analysis as lines and tables of plain text, which the terminal and the page both show."""
 
 import math
+import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._analysis.analysis import Analysis
+from .._analysis.basis.result import diagnostic_cells
 from .._analysis.candidate import EVIDENCE, Candidate
 from .._analysis.groups import GroupAnalysis
 from .._base.wording import figure, listed, params_text
 from .._bulk.vote import vote_summary
 from .._engine.pvalue import pvalue_phrase, pvalue_text
-from .._testing.procedure import symbol_of
+from .family_table import family_cells, on_first_screen, ranked
 
 Cells = list[list[str]]
 Section = tuple[str, Cells]
@@ -26,61 +29,37 @@ class Answer(NamedTuple):
 
 def answers(analysis: Analysis) -> list[Answer]:
     """The design values. An analysis that an earlier release saved has none."""
-    return [
-        Answer(
-            basis.name,
-            _number(basis.value, "none"),
-            ""
-            if basis.value is None
-            else f"{_PROMISES[basis.name]} of items exceed it, with 95% confidence",
-            basis.reason,
+    found: list[Answer] = []
+    for basis in filter(None, (analysis.b_basis, analysis.a_basis)):
+        promise = f"{_PROMISES[basis.name]} of items exceed it, with 95% confidence."
+        meaning = "" if basis.value is None else f"{promise} {basis.extrapolation or ''}".strip()
+        found.append(Answer(basis.name, _number(basis.value, "none"), meaning, basis.reason))
+    if found[1:] and found[0].reason == found[1].reason:
+        return [answer._replace(reason="") for answer in found]
+    return found
+
+
+def shared_lines(analysis: Analysis) -> list[str]:
+    """The reason if both values have the same, and the handbook's values."""
+    lines, (b_basis, a_basis) = [], (analysis.b_basis, analysis.a_basis)
+    if b_basis and a_basis and b_basis.reason == a_basis.reason:
+        lines.append(re.sub(r"^It\b", "Each", b_basis.reason).replace(", it is ", ", each is "))
+    if analysis.cmh17:
+        b_basis, a_basis = analysis.cmh17.b_basis, analysis.cmh17.a_basis
+        lines.append(
+            f"CMH-17's route ({b_basis.method}) gives {_number(b_basis.value, 'none')} and "
+            f"{_number(a_basis.value, 'none')}. {analysis.cmh17.difference}"
         )
-        for basis in (analysis.b_basis, analysis.a_basis)
-        if basis
-    ]
+    return lines
 
 
 def _number(value: float | None, missing: str = "-") -> str:
     return missing if value is None or math.isnan(value) else figure(value, 4)
 
 
-def in_order(analysis: Analysis) -> list[Candidate]:
-    """The accepted families by rank, then any further ones, then the rejected and the rest."""
-    ranks = {name: rank for rank, name in enumerate(analysis.ranking)}
-    tried = analysis.candidates | (analysis.further or {})
-    return sorted(
-        tried.values(),
-        key=lambda c: (not c.accepted, ranks.get(c.family, len(ranks)), c.bic is None, c.bic or 0),
-    )
-
-
-def verdict_cells(analysis: Analysis) -> Cells:
-    """Of the further families, only those that fit."""
-    ordered = [c for c in in_order(analysis) if c.accepted or c.family in analysis.candidates]
-    rows = [["family", "verdict", symbol_of(analysis.statistic), "p", "BIC gap", "estimates"]]
-    for c in ordered:
-        numbers = ["", "", ""]
-        if c.test and c.bic is not None:
-            gap = c.bic - (ordered[0].bic or 0)
-            numbers = [figure(c.test.statistic, 3), pvalue_text(c.test), f"{gap:.1f}"]
-        fallback = " (fallback)" if c.fit and c.fit.fallback else ""
-        rows.append([c.family, c.verdict, *numbers, params_text(c.params) + fallback])
-    return rows
-
-
-def untested_lines(analysis: Analysis) -> list[str]:
-    """Why families have no verdict, with those that share a reason on one line."""
-    shared: dict[str, list[str]] = {}
-    for c in analysis.candidates.values():
-        if c.reason:
-            reason = c.reason.removeprefix(f"{c.family}: ").replace(c.family, "it", 1)
-            shared.setdefault(reason, []).append(c.family)
-    return [f"No verdict on {listed(names)}: {reason}." for reason, names in shared.items()]
-
-
 def design_cells(analysis: Analysis) -> Cells:
     rows = [["family", "B10", "B10 lower", "B1", "B1 lower"]]
-    for c in in_order(analysis):
+    for c in ranked(analysis):
         if c.b10 and c.b1:
             values = (c.b10.estimate, c.b10.lower_bound, c.b1.estimate, c.b1.lower_bound)
             rows.append([c.family, *(figure(value, 4) for value in values)])
@@ -89,7 +68,7 @@ def design_cells(analysis: Analysis) -> Cells:
 
 def interval_cells(analysis: Analysis) -> Cells:
     rows = [["family", "95% intervals"]]
-    for c in in_order(analysis):
+    for c in ranked(analysis):
         spans = [
             f"{name} {figure(low, 4)} to {figure(high, 4)}"
             for name, (low, high) in c.intervals.items()
@@ -99,16 +78,24 @@ def interval_cells(analysis: Analysis) -> Cells:
 
 
 def evidence_cells(analysis: Analysis) -> Cells:
-    run = [name for name in EVIDENCE if any(name in c.evidence for c in in_order(analysis))]
+    run = [name for name in EVIDENCE if any(name in c.evidence for c in ranked(analysis))]
     return [["family", *(EVIDENCE[name] for name in run)]] + [
         [c.family, *(pvalue_text(c.evidence[k]) if k in c.evidence else "-" for k in run)]
-        for c in in_order(analysis)
+        for c in ranked(analysis)
         if c.evidence
     ]
 
 
+def handbook_cells(analysis: Analysis) -> Cells:
+    found = analysis.cmh17
+    return diagnostic_cells([found.b_basis, found.a_basis]) if found else []
+
+
 def detail_sections(analysis: Analysis) -> list[Section]:
+    is_folded = len(on_first_screen(analysis)) < len(ranked(analysis))
     titled = [
+        ("CMH-17's route", handbook_cells(analysis)),
+        ("Every family", family_cells(analysis, ranked(analysis)) if is_folded else []),
         ("If the family were known: B10 and B1, with lower 95% bounds", design_cells(analysis)),
         ("Parameters", interval_cells(analysis)),
         ("Other tests, as p-values", evidence_cells(analysis)),
@@ -131,6 +118,10 @@ def detail_lists(analysis: Analysis) -> list[tuple[str, list[str]]]:
     return [(title, lines) for title, lines in titled if lines]
 
 
+def _has_side_tests(candidate: Candidate) -> bool:
+    return "maxnor" in candidate.evidence or "maxnor" in candidate.skipped
+
+
 def _skipped_lines(analysis: Analysis) -> list[str]:
     """What was left out, with the families that share a reason on one line."""
     shared: dict[tuple[str, str], list[str]] = {}
@@ -139,7 +130,10 @@ def _skipped_lines(analysis: Analysis) -> list[str]:
             shared.setdefault(
                 (EVIDENCE.get(name, name), reason.replace(c.family, "it")), []
             ).append(c.family)
+    brief = [c.family for c in ranked(analysis) if c.test and not _has_side_tests(c)]
+    unasked = f"The slower tests for {listed(brief)}: --families all runs them."
     return [
+        *([unasked] if brief else []),
         *(f"{name}: {reason}." for name, reason in analysis.skipped.items()),
         *(
             f"{name} for {', '.join(families)}: {reason}."
@@ -154,7 +148,8 @@ def group_cells(result: GroupAnalysis) -> Cells:
         row = [name, f"{analysis.sample.n:,}", f"{analysis.sample.n_runouts:,}"]
         for basis in (analysis.b_basis, analysis.a_basis):
             given = basis is not None and basis.value is not None
-            row += [_number(basis.value), basis.method] if basis and given else ["none", ""]
+            mark = "*" if basis and basis.extrapolated else ""
+            row += [_number(basis.value) + mark, basis.method] if basis and given else ["none", ""]
         test = analysis.candidates[analysis.best].test if analysis.best else None
         rows.append([*row, analysis.best or "-", pvalue_text(test) if test else ""])
     return rows
@@ -162,17 +157,46 @@ def group_cells(result: GroupAnalysis) -> Cells:
 
 def group_warnings(result: GroupAnalysis) -> list[str]:
     """Each warning once, with the groups that have it."""
-    shared: dict[str, list[str]] = {}
-    for name, analysis in result.groups.items():
-        for warning in analysis.warnings:
-            shared.setdefault(warning, []).append(name)
     return [
         *result.warnings,
         *(f"Group {name} was not analysed: {why}." for name, why in result.errors.items()),
-        *(
-            f"Group{'s' if names[1:] else ''} {listed(names)}: {text}"
-            for text, names in shared.items()
-        ),
+        *_by_groups((name, text) for name, a in result.groups.items() for text in a.warnings),
+    ]
+
+
+def group_notes(result: GroupAnalysis) -> list[str]:
+    """What the marks in the groups' table mean."""
+    needed = {
+        basis.specimens_needed: f"{basis.specimens_needed:,} for the {basis.name}"
+        for analysis in result.groups.values()
+        for basis in (analysis.b_basis, analysis.a_basis)
+        if basis and basis.extrapolated and basis.specimens_needed
+    }
+    remedy = listed([needed[count] for count in sorted(needed)])
+    return [f"* Extrapolated. Specimens that would show it: {remedy}."] if needed else []
+
+
+def group_sections(result: GroupAnalysis) -> list[Section]:
+    return [*_handbook_sections(result), *pooled_sections(result)]
+
+
+def _handbook_sections(result: GroupAnalysis) -> list[Section]:
+    rows = [["group", "B-basis", "A-basis", "by"]]
+    for name, analysis in result.groups.items():
+        if found := analysis.cmh17:
+            values = (_number(basis.value, "none") for basis in (found.b_basis, found.a_basis))
+            rows.append([name, *values, found.b_basis.method])
+    return [("Each group alone by CMH-17's route", rows)] if rows[1:] else []
+
+
+def _by_groups(texts: Iterable[tuple[str, str]], lead: str = "Group") -> list[str]:
+    """Each text once, after the groups that have it."""
+    shared: dict[str, list[str]] = {}
+    for name, text in texts:
+        shared.setdefault(text, []).append(name)
+    return [
+        f"{lead}{'s' if names[1:] else ''} {listed(names)}: {text}"
+        for text, names in shared.items()
     ]
 
 
@@ -204,7 +228,9 @@ def pooled_sections(result: GroupAnalysis) -> list[Section]:
 
 def group_remarks(result: GroupAnalysis) -> list[str]:
     best = [result.pooled[name] for name in result.pooled_ranking[:1] if result.pooled]
-    lines = [f"Pooled {test.family}: {note}." for test in best for note in test.notes]
+    differences = ((name, a.cmh17.difference) for name, a in result.groups.items() if a.cmh17)
+    lines = _by_groups(differences, "Beside CMH-17, group")
+    lines += [f"Pooled {test.family}: {note}." for test in best for note in test.notes]
     if best and any(analysis.sample.batches for analysis in result.groups.values()):
         lines.append("The pooled bounds ignore the batches; the B- and A-basis allow for them.")
     shared: dict[str, list[str]] = {}

@@ -17,11 +17,13 @@ from .._base.provenance import Provenance
 from .._bulk.vote import TEMPLATES, MomentVote
 from .._data.sample import path_of
 from .._engine.pvalue import pvalue_phrase
-from . import cells
+from . import cells, family_table
 from .plots.images import image
 
 _INCHES = (4.6, 3.5)
 _WIDE = (7.0, 4.0)
+# A reader looks for these papers even where they do not lead.
+_ALWAYS_DRAWN = ("normal", "lognormal", "weibull")
 
 
 class Picture(NamedTuple):
@@ -45,14 +47,15 @@ def _fill(template: str, **content: Any) -> str:
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
     )
-    environment.globals.update(cells=cells, clear_lead=CLEAR_LEAD)
+    environment.globals.update(cells=cells, family_table=family_table, clear_lead=CLEAR_LEAD)
     return environment.get_template(template).render(**content)
 
 
 def _papers(analysis: Analysis) -> list[Picture]:
     pictures = []
-    for c in cells.in_order(analysis):
-        if c.fit and c.test:
+    shown = {*_ALWAYS_DRAWN, *(c.family for c in family_table.on_first_screen(analysis))}
+    for c in family_table.ranked(analysis):
+        if c.fit and c.test and c.family in shown:
             draw = partial(c.fit.plot, rng=analysis.seed, progress=False)
             pictures.append(_picture(f"{c.family}: {c.verdict}, {pvalue_phrase(c.test)}.", draw))
     return pictures

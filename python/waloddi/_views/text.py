@@ -2,12 +2,14 @@
 
 import textwrap
 from collections.abc import Iterable
+from dataclasses import replace
 
 from .._analysis.analysis import Analysis
+from .._analysis.basis.result import BasisValue, diagnostic_cells
 from .._analysis.groups import GroupAnalysis
 from .._base.wording import printable, table_text
 from .._data.sample import Sample
-from . import cells
+from . import cells, family_table
 
 _WIDTH = 100
 
@@ -51,21 +53,25 @@ def _tables(sections: Iterable[cells.Section]) -> list[str]:
 def _answers(analysis: Analysis) -> str:
     answers = cells.answers(analysis)
     width = max((len(answer.value) for answer in answers), default=0)
-    return "\n".join(
-        wrapped(
-            [f"{a.meaning}. {a.reason}" if a.meaning else a.reason],
-            f"{a.name}  {a.value:<{width}}  ",
-        )
+    lines = [
+        wrapped([f"{a.meaning} {a.reason}".strip()], f"{a.name}  {a.value:<{width}}  ")
         for a in answers
-    )
+    ]
+    return "\n".join(filter(None, [*lines, wrapped(cells.shared_lines(analysis))]))
+
+
+def basis_text(value: BasisValue, lead: str = "") -> str:
+    """One design value, and its table if it has one."""
+    answer = wrapped(f"{lead}{replace(value, diagnostics=())}".splitlines())
+    return f"{answer}\n\n{table_text(diagnostic_cells([value]))}\n" if value.diagnostics else answer
 
 
 def _analysis(analysis: Analysis, details: bool) -> list[str]:
     parts = [
         heading(analysis.sample, analysis.warnings),
         _answers(analysis),
-        table_text(cells.verdict_cells(analysis)),
-        wrapped([analysis.conclusion, *cells.untested_lines(analysis)]),
+        table_text(family_table.verdict_cells(analysis)),
+        wrapped([analysis.conclusion, *family_table.other_lines(analysis)]),
     ]
     if details:
         parts += _tables(cells.detail_sections(analysis))
@@ -78,8 +84,8 @@ def _analysis(analysis: Analysis, details: bool) -> list[str]:
 def _groups(result: GroupAnalysis, details: bool) -> list[str]:
     parts = [
         heading(result.sample, cells.group_warnings(result)),
-        table_text(cells.group_cells(result)),
-        *_tables(cells.pooled_sections(result)),
+        "\n".join([table_text(cells.group_cells(result)), *cells.group_notes(result)]),
+        *_tables(cells.group_sections(result)),
         wrapped(cells.group_remarks(result), "- "),
     ]
     for name, analysis in result.groups.items() if details else ():

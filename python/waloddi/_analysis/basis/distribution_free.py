@@ -216,7 +216,10 @@ class FreeBounds:
             raise NotApplicableError(f"every failure is at {figure(least)}, which shows no scatter")
 
         def extrapolated(order: int, share: float) -> float:
-            top, factor = upper.at(order), hanson_koopmans_factor(self.size, order, share, confidence)
+            top, factor = (
+                upper.at(order),
+                hanson_koopmans_factor(self.size, order, share, confidence),
+            )
             return top * (least / top) ** factor if self.positive else top - factor * (top - least)
 
         order, turn = best_order(self.size, failures), _B_BASIS[0]

@@ -72,7 +72,9 @@ class Handbook:
 
     @cached_property
     def _routes(self) -> dict[str, Route]:
-        routes = {name: Route(self.lineup, name, None) for name in (*_FAMILIES, "distribution-free")}
+        routes = {
+            name: Route(self.lineup, name, None) for name in (*_FAMILIES, "distribution-free")
+        }
         if self.labels and len(self._parts) > 1:
             batches = Batches.of(self.lineup.sample, self.labels)
             routes["anova"] = Route(self.lineup, "anova", batches)
@@ -146,7 +148,9 @@ def handbook_values(
         return [nothing(each, sample, str(error)) for each in asked]
     values = [handbook.value(share, confidence) for share in shares]
     if sample.rounding in ("up", "down"):
-        caveat = f"The handbook takes readings as exact, though these are rounded {sample.rounding}."
+        caveat = (
+            f"The handbook takes readings as exact, though these are rounded {sample.rounding}."
+        )
         return [replace(value, warnings=(*value.warnings, caveat)) for value in values]
     return values
 

@@ -123,7 +123,9 @@ class Pool:
         if mean not in self._lineups:
             # Each may be large, and under "sd" no other group has the same mean.
             self._lineups.clear()
-            together = Sample(mean + np.concatenate(self.residuals)[: limits.VALUES], resolution=None)
+            together = Sample(
+                mean + np.concatenate(self.residuals)[: limits.VALUES], resolution=None
+            )
             self._lineups[mean] = Lineup(together, self.simulation, self.named)
         return self._lineups[mean]
 
@@ -177,7 +179,10 @@ class Member:
             normal, lowest = self._normal(asked), self._lowest(asked)
             assert normal.value is not None
             assert lowest.value is not None
-            if normal.value and (fall := (normal.value - lowest.value) / abs(normal.value)) > _NOTICEABLE:
+            if (
+                normal.value
+                and (fall := (normal.value - lowest.value) / abs(normal.value)) > _NOTICEABLE
+            ):
                 yield (
                     f"The pooled values assume normal groups, as CMH-17 does. The data also allow "
                     f"{lowest.family}, under which the weakest group's {asked.name} is "

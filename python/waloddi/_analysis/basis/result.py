@@ -1,11 +1,13 @@
 """`BasisValue`, the result of `basis_value`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..._base.result import Result, instructions_in_use
-from ..._base.wording import figure
+from ..._base.wording import figure, table_text
 from ..._testing.k_sample import KSampleTest
 from ..._testing.outliers import OutlierTest
+from .diagnostics import Diagnostic, shown_number
 
 _NAMES = {(0.1, 0.95): "B-basis", (0.01, 0.95): "A-basis"}
 
@@ -27,6 +29,7 @@ class BasisValue(Result):
             specimens would show it.
         contenders: The families that the value allows for, best first. `left_out` says why each
             other family does not count.
+        diagnostics: For `method="cmh17"`, each check of the route and each method's own value.
     """
 
     value: float | None
@@ -46,6 +49,7 @@ class BasisValue(Result):
     extrapolation: str | None = None
     contenders: tuple[str, ...] = ()
     left_out: dict[str, str] | None = field(default=None, hash=False)
+    diagnostics: tuple[Diagnostic, ...] = ()
     instruction_set: str | None = instructions_in_use()
 
     @property
@@ -58,4 +62,13 @@ class BasisValue(Result):
         found = "none" if self.value is None else f"{figure(self.value, 4)} ({self.method})"
         warnings = (f"Warning: {warning}" for warning in self.warnings)
         answer = " ".join(filter(None, [f"{self.name}: {found}.", self.reason, self.extrapolation]))
-        return "\n".join([answer, *warnings])
+        table = ["", table_text(diagnostic_cells([self]))] if self.diagnostics else []
+        return "\n".join([answer, *warnings, *table])
+
+
+def diagnostic_cells(values: Sequence[BasisValue]) -> list[list[str]]:
+    """The diagnostics that several values of one sample share, with a column of bounds for each."""
+    rows = [["check", "statistic", "limit", "finding", *(value.name for value in values)]]
+    for same in zip(*(value.diagnostics for value in values), strict=True):
+        rows.append([*same[0].cells(), *(shown_number(each.bound) for each in same)])
+    return rows

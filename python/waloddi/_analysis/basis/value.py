@@ -15,6 +15,7 @@ from ..._families.catalogue import FAMILIES
 from ..basis_warnings import direction_warnings, unused_batch_warnings
 from ..lineup import Lineup, checked_families, vouched_for
 from .batches import Batches
+from .handbook import handbook_values
 from .result import BasisValue
 from .route import Route
 
@@ -38,7 +39,8 @@ def basis_value(
     Args:
         method: "auto" takes the lowest bound among the families that fit about as well as the
             best, and a distribution-free bound if none of them passes its test. The others are a
-            family that is known beforehand, "distribution-free", and CMH-17's "anova".
+            family that is known beforehand, "distribution-free", the random-effects "anova", and
+            "cmh17": the handbook's single-point route, with its `diagnostics`.
         batches: A label for each value; the default is the sample's own `batches`. The value then
             holds for items of batches yet to be made.
         fixed: Known parameters of a named family. With a known shape, no failure is needed.
@@ -78,8 +80,8 @@ def basis_values(
     are the same, but have no warnings about specimens and batches.
     """
     shares = [checks.probability("share", share) for share in shares]
-    confidence = _checked_confidence(confidence, simulation)
-    checks.choice("method", method, ("auto", "distribution-free", "anova", *FAMILIES))
+    confidence = checked_confidence(confidence, simulation)
+    checks.choice("method", method, ("auto", "distribution-free", "anova", "cmh17", *FAMILIES))
     if families is not None and method != "auto":
         raise InputError(f"families limits the automatic choice, so it takes no method={method!r}")
     if families is not None and len(families) == 1:
@@ -89,6 +91,10 @@ def basis_values(
     labels = sample.batches if batches is None else row_labels("batches", batches, sample)
     if method == "anova" and labels is None:
         raise InputError("the anova method needs batches (--batch COLUMN)")
+    if method == "cmh17":
+        unused = tuple(unused_batch_warnings(sample) if labels is None else ())
+        values = handbook_values(sample, labels, shares, confidence, simulation)
+        return [replace(value, warnings=unused + value.warnings) for value in values]
     lineup = Lineup(sample, simulation, families, fixed)
     if not screen:
         route = route_of(lineup, labels, method)
@@ -135,7 +141,7 @@ def screened_values(
     ]
 
 
-def _checked_confidence(confidence: float, simulation: Simulation) -> float:
+def checked_confidence(confidence: float, simulation: Simulation) -> float:
     if (level := checks.probability("confidence", confidence)) < 0.5:
         raise InputError(f"confidence must be at least 0.5, such as 0.95, not {confidence}")
     least = math.ceil(level / (1 - level) - 1e-9)

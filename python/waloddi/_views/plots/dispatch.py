@@ -19,7 +19,7 @@ from ..._fitting.fit import Fit
 from ..._fitting.likelihood_surface import LikelihoodGrid, LikelihoodScan
 from ..._testing.maxnor.search import MaxRuns
 from ..._testing.pooled.test import PooledTest
-from ..cells import in_order
+from ..family_table import in_order, on_first_screen
 from . import fits, levels, moments, runs, scans
 from .style import on_axes
 
@@ -50,8 +50,9 @@ def _analysis(analysis: Analysis, ax: Axes | None, kind: str) -> Axes:
     checks.choice("kind", kind, (*fits.COMPARISONS, "paper"))
     fitted = {c.family: c.fit for c in in_order(analysis) if c.fit and c.params}
     if kind != "paper":
-        accepted = [c.family for c in in_order(analysis) if c.accepted]
-        shown = [fitted[name] for name in accepted or fitted]
+        leading = [c.family for c in on_first_screen(analysis)]
+        accepted = [c.family for c in on_first_screen(analysis) if c.accepted]
+        shown = [fitted[name] for name in accepted or leading or fitted]
         return on_axes(ax, fits.COMPARISONS[kind], analysis.sample, shown)
     if not fitted:
         raise NotApplicableError("no family could be fitted")
