@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import waloddi
-from waloddi._analysis.candidate import bic, judge
+from waloddi._analysis.candidate import judge
 from waloddi._analysis.lineup import Lineup
 from waloddi._analysis.ranking import ranking_of
 from waloddi._engine.simulation import Simulation
@@ -31,7 +31,7 @@ def best(sample: waloddi.Sample, families: Iterable[str], seed: int) -> str | No
     names = list(families)
     lineup = Lineup(sample, simulation, names)
     verdict = cache(lambda name: judge(lineup, name, 0.05))
-    for name in sorted(names, key=lambda name: bic(lineup[name].plain)):
+    for name in sorted(names, key=lambda name: lineup[name].bic):
         if verdict(name).accepted:
             related = [name, *(other for other in names if name in FAMILIES[other].extends)]
             if name not in ranking_of({one: verdict(one) for one in related}).barred:
@@ -53,7 +53,8 @@ def experiment() -> str:
         hits["**mean**"] = np.concatenate(list(hits.values()))
         rows += [[n, family, *map(percent, found.T)] for family, found in hits.items()]
     return table(
-        ["n", "true family", "the vote", "`analyze`, the same four", "`analyze`, all thirteen"], rows
+        ["n", "true family", "the vote", "`analyze`, the same four", "`analyze`, all thirteen"],
+        rows,
     )
 
 

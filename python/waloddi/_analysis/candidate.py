@@ -1,6 +1,5 @@
 """Everything that is found out about one family."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -117,16 +116,10 @@ def judge(
         "rejected" if test.pvalue <= alpha else "accepted",
         params=fitted.params,
         pvalue=test.pvalue,
-        bic=bic(others[-1].fit),
+        bic=contender.bic,
         fit=fitted,
         test=test,
         evidence={other.test: other for other in others},
-    )
-
-
-def bic(fitted: Fit) -> float:
-    return -2 * fitted.loglik + model_of(fitted).freedom * math.log(
-        max(fitted.sample.n_failures, 3)
     )
 
 

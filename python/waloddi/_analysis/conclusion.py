@@ -12,6 +12,7 @@ from .candidate import EVIDENCE, Candidate
 from .ranking import Ranking
 
 _MANY_FAILURES = 1000
+_MOST_RIVALS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Findings:
             test = self.candidates[best].test
             assert test is not None
             yield f"The best supported family is {best} ({_outcome(test)})."
+            if len(rivals) > _MOST_RIVALS_NAMED + 1:
+                others = len(rivals) - _MOST_RIVALS_NAMED
+                rivals = [*rivals[:_MOST_RIVALS_NAMED], f"{others} more"]
             if rivals:
                 yield f"The data cannot tell it apart from {listed(rivals)}."
         else:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from .._base import checks
@@ -16,6 +16,9 @@ from .._testing.edf import EdfTest, edf_tests
 from .._testing.own_statistic import Statistic
 
 REJECTION_LEVEL = 0.05
+# Most tests end so plainly that this many replicates show it. A verdict is taken from them only
+# where the whole test would differ less than once in 10,000 times.
+_FIRST_LOOK = 199
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,11 @@ class Contender:
         return 2 * (model_of(self.fitted).freedom - self.fitted.loglik)
 
     @property
+    def bic(self) -> float:
+        penalty = math.log(max(self.fitted.sample.n_failures, 3))
+        return -2 * self.fitted.loglik + model_of(self.fitted).freedom * penalty
+
+    @property
     def stays_positive(self) -> bool:
         """Whether the family's values are positive whatever its parameters."""
         family = FAMILIES[self.family]
@@ -70,9 +78,26 @@ class Contender:
     def passes(self, level: float) -> bool | None:
         """The Anderson-Darling test; None if the sample is too small for one."""
         try:
+            if self._would_simulate:
+                if self._first_look > level + 5 * math.sqrt(level / _FIRST_LOOK):
+                    return True
+                if self._first_look * _FIRST_LOOK < 1 and level >= REJECTION_LEVEL:
+                    return False
             return self._usual_tests[0].pvalue > level
         except NotApplicableError:
             return None
+
+    @property
+    def _would_simulate(self) -> bool:
+        sample = self.plain.sample
+        is_plain = not (sample.is_grouped or sample.is_interval or sample.resolution)
+        has_table = is_plain and not sample.n_runouts
+        return not (has_table or self.simulation.n_resamples or "_usual_tests" in vars(self))
+
+    @cached_property
+    def _first_look(self) -> float:
+        simulation = replace(self.simulation, n_resamples=_FIRST_LOOK)
+        return edf_tests(self.plain, ["ad"], simulation)[0].pvalue
 
     @cached_property
     def _usual_tests(self) -> list[EdfTest]:

@@ -101,7 +101,12 @@ def basis(arguments: Namespace) -> Printout:
             checks.probability(name, getattr(arguments, name)) for name in ("share", "confidence")
         )
         pooled = pooled_basis_values(
-            samples, [share], simulation, confidence=confidence, scatter=arguments.pool, families=families
+            samples,
+            [share],
+            simulation,
+            confidence=confidence,
+            scatter=arguments.pool,
+            families=families,
         )
         values = {name: own[0] for name, own in pooled.items()}
     else:

@@ -173,7 +173,7 @@ def group_notes(result: GroupAnalysis) -> list[str]:
         if basis and basis.extrapolated and basis.specimens_needed
     }
     remedy = listed([needed[count] for count in sorted(needed)])
-    return [f"* Extrapolated. Specimens that would show it: {remedy}."] if needed else []
+    return [f"* Extrapolated. Specimens that would do: {remedy}."] if needed else []
 
 
 def group_sections(result: GroupAnalysis) -> list[Section]:

@@ -73,6 +73,15 @@ def _only_if_named() -> dict[str, str]:
     return {name: _BY_PARAMETERS[size] for name, size in sizes.items() if size != 2}
 
 
+def leading_threshold(lineup: Lineup, close: Sequence[Contender]) -> Contender | None:
+    """A family with a threshold that does not count, though it leads those that do by BIC."""
+    if lineup.named or not close:
+        return None
+    to_beat = min(contender.bic for contender in close)
+    found = _with_maximum(lineup, (name for name, each in FAMILIES.items() if each.has_threshold))
+    return min((each for each in found if each.bic < to_beat), key=lambda c: c.bic, default=None)
+
+
 def better_rivals(lineup: Lineup, close: Sequence[Contender]) -> list[Contender]:
     """The families that do not count, but are accepted and clearly ahead of those that do."""
     to_beat = min(contender.misfit for contender in close) - _CLOSE_BEHIND

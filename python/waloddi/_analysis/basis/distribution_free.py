@@ -17,7 +17,7 @@ from ..._fitting.normal_theory import normal_score
 from ..._fitting.roots import crossing
 from .beta_product import RiskTable
 
-# The share and confidence for which CMH-17 chooses an order. Further out it takes the largest value.
+# The share and confidence for which CMH-17 chooses an order. Further out it takes the highest.
 _B_BASIS = (0.1, 0.95)
 _NODES = 2001
 _DOWN_TO_ZERO = "too many of the weakest items may lie anywhere down to zero"
@@ -71,7 +71,7 @@ def hanson_koopmans_factor(size: int, order: int, share: float, confidence: floa
 
 @lru_cache(maxsize=256)
 def best_order(size: int, highest: int) -> int:
-    """Vangel's choice: the order whose B-basis lies closest to the truth for a normal population."""
+    """Vangel's choice: the order whose B-basis is closest to the truth for a normal population."""
     if size >= specimens_for_order_statistic(*_B_BASIS):
         return highest
     means, truth = normal_means(size), normal_score(_B_BASIS[0])

@@ -30,7 +30,7 @@ def with_extrapolation(found: BasisValue, free: FreeBounds) -> BasisValue:
         remedy = f"{count_of(needed, 'specimen')} tested that long"
     else:
         remedy = f"{count_of(needed, 'specimen')}, each measured,"
-    words = f"Extrapolated: {remedy} would show it."
+    words = f"Extrapolated: {remedy} would do."
     return replace(found, extrapolated=True, extrapolation=words, specimens_needed=needed)
 
 

@@ -121,7 +121,7 @@ class Handbook:
     def _warnings(self) -> Iterator[str]:
         if outliers := sorted({x for row in self._screens for x in row.outliers}):
             yield (
-                f"The handbook's screen for outliers finds {listed([figure(x) for x in outliers])}. "
+                f"The handbook's outlier screen finds {listed([figure(x) for x in outliers])}. "
                 "Nothing was dropped: look for the cause."
             )
         if self._passed("batches") is None:

@@ -1,4 +1,4 @@
-"""CMH-17's pooling of scatter across conditions, such as temperatures, and the same for any family."""
+"""Scatter pooled across conditions, such as temperatures: as in CMH-17, or for any family."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

@@ -14,8 +14,15 @@ from ..._fitting.fit import distribution_of
 from ..lineup import Contender, Lineup
 from . import screening
 from .batches import Batches
-from .contenders import FAR_BEHIND, Choice, any_accepted, cannot_be_negative, choose
-from .distribution_free import FreeBounds, specimens_for_order_statistic
+from .contenders import (
+    FAR_BEHIND,
+    Choice,
+    any_accepted,
+    cannot_be_negative,
+    choose,
+    leading_threshold,
+)
+from .distribution_free import FreeBound, FreeBounds, specimens_for_order_statistic
 from .extrapolation import with_extrapolation
 from .result import BasisValue
 
@@ -102,13 +109,32 @@ class Route:
                     f"It is the bound of {lowest.family}, the lowest of the families that fit "
                     f"best: {listed(asked.contenders)}"
                 )
-            return self._from_family(asked, lowest, reason)
+            return self._held_to_sample(asked, self._from_family(asked, lowest, reason))
         cause = self._why_no_family(asked, accepted)
         try:
             return self._free(asked, f"As {cause}, it")
         except NotApplicableError as error:
             detail = f", and {error}" if self.sample.n_failures else ""
             raise NotApplicableError(cause + detail) from None
+
+    @cached_property
+    def _threshold(self) -> Contender | None:
+        return leading_threshold(self.lineup, self.choice.close)
+
+    def _held_to_sample(self, asked: BasisValue, found: BasisValue) -> BasisValue:
+        """Above a threshold the values crowd, and a family without one can put B10 too high."""
+        if self._threshold is None:
+            return found
+        assert found.value is not None
+        seen, least = self.free.seen(asked.share, asked.confidence), least_failure(self.sample)
+        if seen is None or seen.value < least:
+            seen = FreeBound(least, "the least failure")
+        subject = (
+            f"As {self._threshold.family} fits better than {listed(asked.contenders)}, but its "
+            "threshold is too uncertain to design to, it"
+        )
+        free = self._from_sample(asked, seen, subject)
+        return free if free.value is not None and free.value < found.value else found
 
     def _why_no_family(self, asked: BasisValue, accepted: bool | None) -> str:
         names = asked.contenders
@@ -160,7 +186,10 @@ class Route:
         return replace(asked, value=value, method="zero-failure", reason=reason, family=self.method)
 
     def _free(self, asked: BasisValue, subject: str = "It") -> BasisValue:
-        plain, description = self.free.bound(asked.share, asked.confidence)
+        return self._from_sample(asked, self.free.bound(asked.share, asked.confidence), subject)
+
+    def _from_sample(self, asked: BasisValue, bound: FreeBound, subject: str) -> BasisValue:
+        plain, description = bound
         value = plain
         if self.batches is not None and self.sample.n_failures:
             # Above the median the allowance grows again, while an order statistic may stand still.
