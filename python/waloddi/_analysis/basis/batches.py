@@ -198,7 +198,6 @@ def _spread(lower: Floats, upper: Floats, means: Floats, deviation: float) -> Fl
 def _steepness(fitted: Distribution, share: float) -> float:
     """How far one normal score moves the quantile on its axis; 1 for the normal."""
     scores = np.append(normal_score(share) + np.array([-0.05, 0.05]), _BODY)
-    low, high, *body = axis.heights(
-        fitted.family, axis.scatter_of(fitted), hazards_of(_NORMAL.cdf(scores))
-    )
+    scatter = 1.0 if fitted.family.is_location_scale else axis.scatter_of(fitted)
+    low, high, *body = axis.heights(fitted.family, scatter, hazards_of(_NORMAL.cdf(scores)))
     return float((high - low) / 0.1 * _BODY.std() / np.std(body))

@@ -73,13 +73,17 @@ def _only_if_named() -> dict[str, str]:
     return {name: _BY_PARAMETERS[size] for name, size in sizes.items() if size != 2}
 
 
-def leading_threshold(lineup: Lineup, close: Sequence[Contender]) -> Contender | None:
-    """A family with a threshold that does not count, though it leads those that do by BIC."""
-    if lineup.named or not close:
-        return None
-    to_beat = min(contender.bic for contender in close)
-    found = _with_maximum(lineup, (name for name, each in FAMILIES.items() if each.has_threshold))
-    return min((each for each in found if each.bic < to_beat), key=lambda c: c.bic, default=None)
+def threshold_fits_better(lineup: Lineup, close: Sequence[Contender]) -> bool:
+    """Whether a family with a threshold, which does not count, is ahead of all that do.
+
+    Even the fallback of a fit with no maximum shows how much likelihood there is to be had.
+    """
+    for name, family in FAMILIES.items() if close and not lineup.named else ():
+        with suppress(NotApplicableError):
+            has_estimates = family.has_threshold and lineup[name].plain.params
+            if has_estimates and lineup[name].misfit < close[0].misfit:
+                return True
+    return False
 
 
 def better_rivals(lineup: Lineup, close: Sequence[Contender]) -> list[Contender]:

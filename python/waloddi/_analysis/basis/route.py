@@ -20,7 +20,7 @@ from .contenders import (
     any_accepted,
     cannot_be_negative,
     choose,
-    leading_threshold,
+    threshold_fits_better,
 )
 from .distribution_free import FreeBound, FreeBounds, specimens_for_order_statistic
 from .extrapolation import with_extrapolation
@@ -118,21 +118,18 @@ class Route:
             raise NotApplicableError(cause + detail) from None
 
     @cached_property
-    def _threshold(self) -> Contender | None:
-        return leading_threshold(self.lineup, self.choice.close)
+    def _has_threshold(self) -> bool:
+        return threshold_fits_better(self.lineup, self.choice.close)
 
     def _held_to_sample(self, asked: BasisValue, found: BasisValue) -> BasisValue:
         """Above a threshold the values crowd, and a family without one can put B10 too high."""
-        if self._threshold is None:
+        if not self._has_threshold:
             return found
         assert found.value is not None
         seen, least = self.free.seen(asked.share, asked.confidence), least_failure(self.sample)
         if seen is None or seen.value < least:
             seen = FreeBound(least, "the least failure")
-        subject = (
-            f"As {self._threshold.family} fits better than {listed(asked.contenders)}, but its "
-            "threshold is too uncertain to design to, it"
-        )
+        subject = f"As the data suggest a threshold, which {found.family} lacks, it"
         free = self._from_sample(asked, seen, subject)
         return free if free.value is not None and free.value < found.value else found
 
