@@ -37,7 +37,6 @@ _OTHERS = {
     "weibull 30": stats.weibull_min(30, scale=100),
     "lognormal 0.2": stats.lognorm(0.2, scale=100),
     "lognormal 1": stats.lognorm(1, scale=100),
-    "gamma 10": stats.gamma(10, scale=10),
     "gumbel_min 12": stats.gumbel_l(100, 12),
 }
 TRUTHS = CATALOGUE | _OTHERS
@@ -110,6 +109,15 @@ def _fleet(x: np.ndarray, truth: str, rng: np.random.Generator) -> waloddi.Sampl
     return _stopped(x, quantile(truth, 0.44) * (1 - rng.random(x.size)))
 
 
+def _half_entered_late(x: np.ndarray, truth: str, rng: np.random.Generator) -> waloddi.Sample:
+    """Each is watched for half the median life. Those that failed before entry are never seen."""
+    median = quantile(truth, 0.5)
+    entry = np.where(np.arange(x.size) % 2, rng.uniform(0, median, x.size), 0)
+    x, entry = x[x > entry], entry[x > entry]
+    stops = entry + median / 2
+    return waloddi.Sample(np.minimum(x, stops), censored=x > stops, entry=entry)
+
+
 RECORDINGS: dict[str, Callable[[np.ndarray, str, np.random.Generator], waloddi.Sample]] = {
     "complete": lambda x, truth, rng: waloddi.Sample(x),
     "stopped": lambda x, truth, rng: _stopped(x, quantile(truth, 0.6)),
@@ -121,4 +129,5 @@ RECORDINGS: dict[str, Callable[[np.ndarray, str, np.random.Generator], waloddi.S
     "two figures": lambda x, *_: waloddi.Sample([float(f"{value:.2g}") for value in x]),
     "inspected": _inspected,
     "fleet": _fleet,
+    "half entered late": _half_entered_late,
 }

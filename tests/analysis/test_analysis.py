@@ -10,7 +10,6 @@ from tests.helpers import (
     ALL_FAMILIES,
     BEARINGS,
     EXAMPLES,
-    FAMILIES,
     SHARED,
     shared_sample,
     strict_json,
@@ -24,9 +23,10 @@ def bearings():
 
 
 def test_the_ball_bearings(bearings):
-    assert bearings.best == "lognormal"
+    assert bearings.ranking[:3] == ("gamma", "birnbaum_saunders", "lognormal")
+    assert bearings.best == "gamma"
     assert "weibull" in bearings.rivals
-    assert "lognormal3" not in bearings.rivals
+    assert analyze(BEARINGS, families=["lognormal", "lognormal3"], rng=1).rivals == ()
     assert "cannot tell it apart" in bearings.conclusion
     assert [f for f, c in bearings.candidates.items() if not c.accepted] == [
         "exponential",
@@ -41,7 +41,7 @@ def test_the_ball_bearings(bearings):
 
 def test_the_json_keeps_its_version_1_fields(bearings):
     record = strict_json(pickle.loads(pickle.dumps(bearings)))
-    assert (record["format_version"], list(record["candidates"])) == (1, list(FAMILIES))
+    assert (record["format_version"], list(record["candidates"])) == (1, list(ALL_FAMILIES))
     assert {
         "best",
         "rivals",
@@ -84,7 +84,7 @@ def test_an_exponential_beats_a_weibull_and_a_threshold_must_earn_its_place():
 
 def test_the_selection_study_picks_what_analyze_picks(rng):
     for x in [*rng.weibull(1.2, (3, 20)), *rng.normal(1, 0.15, (3, 20))]:
-        assert selection.best(Sample(x), FAMILIES, 1) == analyze(x, rng=1).best
+        assert selection.best(Sample(x), ALL_FAMILIES, 1) == analyze(x, rng=1).best
 
 
 def test_nothing_fits(rng):
@@ -103,8 +103,8 @@ def test_a_mixed_sample_is_warned_of_first():
 def test_a_zero_stops_only_the_families_that_cannot_have_it():
     result = analyze([0, *BEARINGS], rng=1)
     assert result.sample.n == 24
-    for family, candidate in result.candidates.items():
-        assert (candidate.verdict == "not applicable") == (family in ("lognormal", "weibull"))
+    barred = {name for name, c in result.candidates.items() if c.verdict == "not applicable"}
+    assert barred == {"lognormal", "weibull", *ALL_FAMILIES[-4:]}
     assert "a zero" in result.candidates["weibull"].reason
 
 
@@ -136,7 +136,7 @@ def test_the_design_values_are_those_of_basis_value(bearings):
 
 def test_the_first_screen_answers_the_question_and_the_details_follow(bearings):
     lines = str(bearings).splitlines()
-    assert len(lines) <= 24
+    assert len(lines) <= 26
     assert lines[2].startswith(f"B-basis  {bearings.b_basis.value:.4g}")
     assert "B1 lower" not in str(bearings)
     assert bearings.details().startswith("\n".join(lines[:-1]))
@@ -149,7 +149,8 @@ def test_a_fit_without_a_maximum_does_not_lead():
     assert fallback.accepted
     assert fallback.fit.fallback
     assert fallback.bic < result.candidates[result.best].bic
-    assert "weibull3 cannot lead: its likelihood has no maximum" in result.conclusion
+    assert "No best fit exists for weibull3" in str(result)
+    assert not any(line.lstrip().startswith("weibull3  ") for line in result.details().split("\n"))
 
 
 def test_a_special_case_of_a_rejected_family_does_not_lead():
@@ -157,19 +158,25 @@ def test_a_special_case_of_a_rejected_family_does_not_lead():
     result = analyze(lives, families=["exponential", "weibull"], rng=1)
     assert [c.verdict for c in result.candidates.values()] == ["accepted", "rejected"]
     assert (result.best, result.ranking) == (None, ("exponential",))
-    assert "special case of the rejected weibull" in result.conclusion
+    assert "it is a weibull of shape 1, and weibull is rejected" in result.conclusion
     assert result.b_basis.family != "exponential"
 
 
-def test_the_other_families_are_tried_only_when_none_of_the_eight_fits(bearings):
+def test_any_family_can_lead_and_further_still_holds_the_last_five(bearings):
     assert bearings.further is None
     values = stats.logistic.ppf((np.arange(1000) + 0.5) / 1000, 500, 20)
     result = analyze(values, rng=1)
-    assert (result.best, list(result.candidates)) == (None, list(FAMILIES))
-    assert result.further["logistic"].accepted
-    assert "Of the others, logistic fits" in result.conclusion
-    everything = analyze(values, families="all", rng=1)
-    assert (everything.best, list(everything.candidates)) == ("logistic", list(ALL_FAMILIES))
+    assert (result.best, list(result.candidates)) == ("logistic", list(ALL_FAMILIES))
+    assert result.further == {name: result.candidates[name] for name in ALL_FAMILIES[-5:]}
+    assert result.a_basis.family == "logistic"
+
+
+def test_all_families_adds_only_the_side_tests(bearings):
+    everything = analyze(BEARINGS, families="all", rng=1)
+    assert (everything.ranking, everything.a_basis) == (bearings.ranking, bearings.a_basis)
+    assert "maxnor" in everything.candidates["frechet"].evidence
+    assert "maxnor" not in bearings.candidates["frechet"].evidence
+    assert "--families all runs them" in " ".join(bearings.details().split())
 
 
 def test_another_statistic_can_give_the_verdict():

@@ -117,7 +117,7 @@ def test_distribution_free_bounds_take_each_item_at_its_least():
 
     values = np.arange(1.0, 47) * 10
     assert free(values) == 20
-    assert free(Sample(values, censored=values < 25)) == 20
+    assert free(Sample(values, censored=values < 25)) == 30
     assert free(Sample(values, resolution=10, rounding="up")) == 10
     assert free(Sample.intervals(values - 3, values)) == 17
     assert free(Sample([100, 110, 120], counts=[20, 40, 20])) == 95
@@ -166,10 +166,10 @@ def test_a_zero_gives_no_value_and_the_way_forward():
     assert basis_value(Sample(readings, rounding="nearest")).value > 0
 
 
-@pytest.mark.parametrize("truth", ["Weibull 2", "gamma 10"])
+@pytest.mark.parametrize("truth", ["weibull 2", "gumbel_min 4"])
 def test_the_whole_route_covers_and_seldom_warns(rng, truth):
     cell = design_values.Cell(truth, 25)
-    b, a, warned = np.array([design_values.trial(cell, rng) for _ in range(250)]).T
+    b, a, warned = np.array([design_values.trial(cell, rng, True) for _ in range(250)]).T
     assert_rate(~(b <= 1), at_most=True)
     assert_rate(~(a <= 1), at_most=True)
     assert_rate(warned, 0.1, at_most=True)

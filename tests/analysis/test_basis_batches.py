@@ -90,7 +90,7 @@ def test_batches_without_a_failure_are_not_pooled_silently():
 
 
 def test_the_route_covers_with_few_batches_that_differ(rng):
-    cell = design_values.Cell("normal 0.08", 18, batches=3, between=0.5)
+    cell = design_values.Cell("normal 8", 18, batches=3, between=0.5)
     b, a, _ = np.array([design_values.trial(cell, rng) for _ in range(300)]).T
     assert_rate(~(b <= 1), at_most=True)
     assert_rate(~(a <= 1), at_most=True)

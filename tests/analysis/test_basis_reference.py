@@ -6,8 +6,8 @@ import pytest
 from studies import handbook
 from tests.helpers import shared_sample
 from waloddi import basis_value, k_sample_test, outlier_test
-from waloddi._analysis.basis.distribution_free import hanson_koopmans_factor
 from waloddi._analysis.basis.diagnostics import levene_test
+from waloddi._analysis.basis.distribution_free import hanson_koopmans_factor
 
 pytestmark = pytest.mark.shared
 
@@ -98,7 +98,7 @@ def test_no_value_rests_on_a_fallback():
 
 
 def test_the_weak_item_is_named_and_the_clean_lognormal_is_not():
-    assert "68.16 (no. 17)" in case("weak_item", 0.01).warnings[0]
+    assert "68.16 (line 18)" in case("weak_item", 0.01).warnings[0]
     assert case("clean_lognormal").warnings == ()
 
 

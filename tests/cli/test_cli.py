@@ -34,7 +34,7 @@ def test_analyze_gives_one_answer_from_a_file_or_a_pipe(run):
     piped = json.loads(
         python("-m", "waloddi", "analyze", "-", "--json", input=FILE.read_text()).stdout
     )
-    assert from_file["best"] == "lognormal"
+    assert from_file["best"] == "gamma"
     assert piped["candidates"]["weibull3"]["b10"] == from_file["candidates"]["weibull3"]["b10"]
 
 

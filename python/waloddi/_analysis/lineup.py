@@ -91,7 +91,7 @@ class Contender:
     def _would_simulate(self) -> bool:
         sample = self.plain.sample
         is_plain = not (sample.is_grouped or sample.is_interval or sample.resolution)
-        has_table = is_plain and not sample.n_runouts
+        has_table = is_plain and sample.censoring == "none"
         return not (has_table or self.simulation.n_resamples or "_usual_tests" in vars(self))
 
     @cached_property

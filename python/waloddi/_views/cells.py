@@ -104,7 +104,7 @@ def detail_sections(analysis: Analysis) -> list[Section]:
 
 
 def detail_lists(analysis: Analysis) -> list[tuple[str, list[str]]]:
-    notes = list(analysis.notes)
+    notes = [f"Recording: {analysis.sample.recording}.", *analysis.notes]
     basis = analysis.b_basis
     for name, test in (
         ("Differences between batches (k-sample Anderson-Darling)", basis and basis.batch_test),

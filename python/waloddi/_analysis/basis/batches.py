@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..._base import limits
 from ..._base.core_inputs import Floats, Params
 from ..._base.errors import NotApplicableError
-from ..._data.sample import Sample
+from ..._data.sample import Sample, require_watched_from_new
 from ..._engine.simulation import Simulation
 from ..._families.catalogue import FAMILIES
 from ..._families.distribution import Distribution, hazards_of
@@ -169,6 +169,7 @@ class Batches:
         the batches together, so in further `rounds` it is placed under its own batch's normal.
         """
         sample, held = self.sample, self.sample.counts > 0
+        require_watched_from_new(sample, "the allowance for batches")
         if not (sample.n_runouts or sample.is_grouped or sample.is_interval or sample.rounding):
             return np.log(sample.values[held]) if logarithmic else sample.values[held], 0.0
         fitted = distribution_of(fit(sample, "lognormal" if logarithmic else "normal"))

@@ -95,7 +95,7 @@ class RiskTable:
         )
         if entry is not None:
             # Between two ages items only come in, so the fewest are there just after the first.
-            before = np.nextafter(np.append(0, ages[:-1]), np.inf)
+            before = np.nextafter(np.append(0 if ages[0] > 0 else -np.inf, ages[:-1]), np.inf)
             watched = watched - _from(entry, counts, before)
             at_risk = at_risk - _from(entry, counts, ages)
         fewest = np.where(failures > 0, np.minimum(watched, at_risk), watched)

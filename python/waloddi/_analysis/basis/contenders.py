@@ -73,15 +73,18 @@ def _only_if_named() -> dict[str, str]:
     return {name: _BY_PARAMETERS[size] for name, size in sizes.items() if size != 2}
 
 
-def threshold_fits_better(lineup: Lineup, close: Sequence[Contender]) -> bool:
-    """Whether a family with a threshold, which does not count, is ahead of all that do.
+def threshold_fits_better(lineup: Lineup, close: Sequence[Contender], positive: bool) -> bool:
+    """Whether a threshold, above zero for positive data, fits better than any family that counts.
 
     Even the fallback of a fit with no maximum shows how much likelihood there is to be had.
     """
-    for name, family in FAMILIES.items() if close and not lineup.named else ():
+    if lineup.named or not close:
+        return False
+    for name in (name for name, family in FAMILIES.items() if family.has_threshold):
         with suppress(NotApplicableError):
-            has_estimates = family.has_threshold and lineup[name].plain.params
-            if has_estimates and lineup[name].misfit < close[0].misfit:
+            threshold = lineup[name].plain.params.get("location")
+            is_above = threshold is not None and (threshold > 0 or not positive)
+            if is_above and lineup[name].misfit < close[0].misfit:
                 return True
     return False
 

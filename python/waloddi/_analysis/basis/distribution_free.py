@@ -20,6 +20,7 @@ from .beta_product import RiskTable
 # The share and confidence for which CMH-17 chooses an order. Further out it takes the highest.
 _B_BASIS = (0.1, 0.95)
 _NODES = 2001
+_TOO_FEW_FROM_NEW = "with late entry, too few items were watched from new"
 _DOWN_TO_ZERO = "too many of the weakest items may lie anywhere down to zero"
 
 
@@ -111,9 +112,10 @@ class FreeBounds:
     def bound(self, share: float, confidence: float) -> FreeBound:
         """Raises `NotApplicableError` if the sample gives none."""
         seen = self.seen(share, confidence)
-        if bounding_rank(self.size, share, confidence):
+        is_late = self.sample.entry is not None
+        if is_late or bounding_rank(self.size, share, confidence):
             if seen is None:
-                raise NotApplicableError(_DOWN_TO_ZERO)
+                raise NotApplicableError(_TOO_FEW_FROM_NEW if is_late else _DOWN_TO_ZERO)
             return seen
         try:
             beyond = self._hanson_koopmans(share, confidence)
@@ -126,7 +128,8 @@ class FreeBounds:
 
     def seen(self, share: float, confidence: float) -> FreeBound | None:
         """The bound that assumes nothing, which is one of the sample's own values."""
-        found = [self._order_statistic(share, confidence)]
+        # Late entry leaves out the items that failed young, so ranks say nothing.
+        found = [self._order_statistic(share, confidence)] if self.sample.entry is None else []
         if self.sample.censoring == "mixed":
             # It is never the lower one for exact lives, but may be for wide intervals.
             found.append(self._beta_product(share, confidence))
@@ -191,7 +194,10 @@ class FreeBounds:
     def _risks(self) -> RiskTable:
         held = self.sample.counts > 0
         lower, upper = self._reading_limits if self._has_readings else self.sample.limits
-        return RiskTable.of(lower[held], upper[held], self.sample.counts[held].astype(float))
+        counts, entry = self.sample.counts[held].astype(float), self.sample.entry
+        return RiskTable.of(
+            lower[held], upper[held], counts, None if entry is None else entry[held]
+        )
 
     def _beta_product(self, share: float, confidence: float) -> FreeBound | None:
         risks = self._risks

@@ -119,7 +119,7 @@ class Route:
 
     @cached_property
     def _has_threshold(self) -> bool:
-        return threshold_fits_better(self.lineup, self.choice.close)
+        return threshold_fits_better(self.lineup, self.choice.close, self.positive)
 
     def _held_to_sample(self, asked: BasisValue, found: BasisValue) -> BasisValue:
         """Above a threshold the values crowd, and a family without one can put B10 too high."""
@@ -224,7 +224,9 @@ def nothing(asked: BasisValue, sample: Sample, why: str) -> BasisValue:
     needed = specimens_for_order_statistic(asked.share, asked.confidence)
     specimens = count_of(needed, "specimen")
     remedy = f"{specimens} would give a bound that needs no family"
-    if sample.n >= needed and asked.method in ("auto", "distribution-free"):
+    if sample.entry is not None:
+        remedy = f"{specimens} watched from new would give a bound that needs no family"
+    elif sample.n >= needed and asked.method in ("auto", "distribution-free"):
         remedy = f"{specimens} would give a bound, if each were measured"
     elif sample.n >= needed:
         remedy = f"the distribution-free method needs only {specimens}"

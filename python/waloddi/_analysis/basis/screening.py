@@ -27,6 +27,8 @@ _MOST_FOR_HANDBOOK_SCREEN = 50
 _LEAST_BATCHES = 3
 _REPLICATES = 3_999
 _MOST_NAMED = 5
+# A weak specimen is what draws these into the lead, so beside a positive family they excuse none.
+_NO_EXCUSE = ("gumbel_min", "logistic")
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,8 @@ def _outliers(
     sample: Sample, contenders: Sequence[Contender], simulation: Simulation
 ) -> OutlierTest | None:
     """The test under a family that explains the extremes, or else under the most lenient one."""
+    if any(each.stays_positive for each in contenders):
+        contenders = [each for each in contenders if each.family not in _NO_EXCUSE]
     tests = []
     for contender in sorted(contenders, key=lambda each: FAMILIES[each.family].null_has_shape):
         with suppress(NotApplicableError):
