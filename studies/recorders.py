@@ -110,6 +110,15 @@ def late_entry(lives: np.ndarray, rng: np.random.Generator) -> Sample:
     return _stopped(lives[seen], entry[seen] + 60, entry=entry[seen])
 
 
+def late_inspections(lives: np.ndarray, rng: np.random.Generator) -> Sample:
+    """Each enters at an age of up to 80, and is then inspected three times, every 25."""
+    entry = rng.uniform(0, 80, lives.size)
+    lives, entry = lives[lives > entry], entry[lives > entry]
+    passed = np.minimum((lives - entry) // 25, 3)
+    upper = np.where(passed == 3, np.inf, entry + 25 * (passed + 1))
+    return Sample.intervals(entry + 25 * passed, upper, entry=entry)
+
+
 RECORDERS: dict[str, Recorder] = {
     "complete": complete,
     "rounded": rounded,
@@ -128,4 +137,5 @@ RECORDERS: dict[str, Recorder] = {
     "half watched, half inspected once": half_once,
     "detection limit and stop": detection_limit,
     "late entry": late_entry,
+    "late entry, inspected": late_inspections,
 }

@@ -165,6 +165,18 @@ def row_limits(record: Record) -> tuple[Floats, Floats]:
     return lower.copy(), np.where(record.flags, np.inf, upper)
 
 
+def interval_rows(record: Record) -> Floats:
+    """Each row's lower and upper limit, entry and count. A reading is the middle of its cell."""
+    values = record.values
+    lower = values if record.lower is None else record.lower
+    if record.grid:
+        read = (lower == values) & ~record.flags
+        values = np.where(read, cell_middles(record.grid, values, record.direction), values)
+        lower = np.where(read, values, lower)
+    entry = np.full(values.size, -np.inf) if record.entry is None else record.entry
+    return np.array([lower, np.where(record.flags, np.inf, values), entry, record.weights])
+
+
 def merged_intervals(lower: Floats, upper: Floats, counts: Floats) -> Intervals:
     """The distinct intervals, in the order of their upper limits."""
     order = np.lexsort((lower, upper))

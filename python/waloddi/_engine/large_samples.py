@@ -11,8 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base import core
-from .._base.core_inputs import Floats, Model, Observations, Rounding
+from .._base.core_inputs import Floats, Model
 from .._base.measures import AnyEdf, IntervalEdf, SuspendedEdf
+from .._data.record import interval_rows
+from .._data.sample import Sample, observations_of, record_of
 from .._families.distribution import Distribution
 from . import outcomes
 from .cost import LONGEST_BLOCK, threads_for
@@ -44,15 +46,13 @@ class Law:
         return np.asarray(rows.reshape(size, 3) * [self.size**-0.5, 1, 1] + self.shifts)
 
 
-def edf_law(
-    measure: AnyEdf, fitted: Distribution, seen: Observations, rounding: Rounding | None
-) -> Law | None:
-    """The law under `fitted` for samples recorded as `seen` was, unless rounding defeats it."""
-    model = measure.model
+def edf_law(measure: AnyEdf, fitted: Distribution, sample: Sample) -> Law | None:
+    """The law under `fitted` for samples recorded as this one was, unless rounding defeats it."""
+    model, seen, rounding = measure.model, observations_of(sample), record_of(sample).grid
     paper = outcomes.Paper(fitted, model)
     with np.errstate(all="ignore"):
         if isinstance(measure, IntervalEdf):
-            found = outcomes.in_intervals(paper, seen, rounding)
+            found = outcomes.in_intervals(paper, interval_rows(record_of(sample)), rounding)
         elif isinstance(measure, SuspendedEdf):
             found = outcomes.in_total_hazard(paper, seen, rounding)
         else:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -24,6 +24,9 @@ _STEP = 1e-4
 _OVERSHOOT = 0.5826
 # The weights with which the core adds the number of failures to D, W² and A².
 _COUNT_WEIGHTS = (0.6, 1 / math.pi**2, 0.5)
+
+# The levels at which the cell of a rounded reading begins and ends, for each level given.
+_Teeth: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 
 
 class Outcomes(NamedTuple):
@@ -56,9 +59,6 @@ class Paper:
 
     def hazards(self, z: Floats) -> Floats:
         return -core.tails(self.fitted.form, np.clip(z, -1e9, 1e9))[2]
-
-    def levels(self, z: Floats) -> Floats:
-        return -np.expm1(-self.hazards(z))
 
     def at_levels(self, levels: Floats) -> Floats:
         return variates(self.fitted.form, hazards_of(levels))
@@ -112,7 +112,9 @@ def in_cells(paper: Paper, seen: Observations, rounding: Rounding | None) -> Out
         reach = float(paper.fitted.cdf(runouts.values[-1:])[0]) if runouts.values.size else 1.0
         levels, nodes = _even_nodes(reach)
         edges = _edges(levels, reach, size)
-        shifts = _sawtooth(paper.fitted.quantile, paper.fitted.cdf, rounding, reach, size)
+        teeth = _teeth(paper.fitted.quantile, paper.fitted.cdf, rounding)
+        shifts = _sawtooth(teeth, reach, size)
+        nodes[:, 0] += _gain_in_d(teeth, levels, size)
         if reach < 1:
             # The gap at the very end counts for D alone.
             levels, nodes = np.append(levels, reach), np.vstack([nodes, np.zeros(3)])
@@ -154,6 +156,8 @@ def in_total_hazard(paper: Paper, seen: Observations, rounding: Rounding | None)
         return np.asarray(np.interp(reached, hazards, gathered))
 
     levels, nodes = _even_nodes(1.0)
+    teeth = _teeth(lambda shares: paper.fitted.at_hazards(hazard_at(shares)), share_at, rounding)
+    nodes[:, 0] += _gain_in_d(teeth, levels, failed)
     ends = np.concatenate([[0], _edges(levels, 1.0, failed), [1]])
     shares = np.diff(ends)
     middles = hazard_at(ends[:-1] + shares / 2)
@@ -167,9 +171,7 @@ def in_total_hazard(paper: Paper, seen: Observations, rounding: Rounding | None)
         reach, *weights = _COUNT_WEIGHTS
         gaps = np.column_stack([gaps, np.full(shares.size, reach * math.sqrt(size / expected))])
         nodes = np.vstack([nodes, [0, *(weight / reach**2 for weight in weights)]])
-    shifts = _sawtooth(
-        lambda s: paper.fitted.at_hazards(hazard_at(s)), share_at, rounding, 1, failed
-    )
+    shifts = _sawtooth(teeth, 1.0, failed)
     shifts[0] *= math.sqrt(failed / size)
     least_squares = None
     if paper.model.method != "mle":
@@ -181,17 +183,17 @@ def in_total_hazard(paper: Paper, seen: Observations, rounding: Rounding | None)
     return Outcomes(size, expected * shares, gaps, scores, least_squares, nodes, shifts)
 
 
-def in_intervals(paper: Paper, seen: Observations, rounding: Rounding | None) -> Outcomes:
+def in_intervals(paper: Paper, rows: Floats, rounding: Rounding | None) -> Outcomes:
     """The sample's own intervals stand for the outcomes, so no schedule has to be supposed."""
-    failures, runouts, _, found, _ = seen
-    lower = np.concatenate([failures.values, found.lower, runouts.values])
-    upper = np.concatenate([failures.values, found.upper, runouts.values + np.inf])
-    counts = np.concatenate([failures.weights(), found.counts, runouts.counts])
+    rows = rows[:, rows[3] > 0]
+    lower, upper, entry, counts = rows[:, np.lexsort(rows[[2, 0, 1]])]
     size, last = int(counts.sum()), np.where(np.isinf(upper), lower, upper).max(keepdims=True)
-    if counts.size > _MOST_INTERVALS:
+    read = counts[lower == upper].sum() / size
+    if size > _MOST_INTERVALS:
         marks = (np.arange(_MOST_INTERVALS) + 0.5) * (size / _MOST_INTERVALS)
-        kept, times = np.unique(np.searchsorted(counts.cumsum(), marks), return_counts=True)
-        lower, upper, counts = lower[kept], upper[kept], times * (size / _MOST_INTERVALS)
+        kept = np.searchsorted(counts.cumsum(), marks)
+        lower, upper, entry = lower[kept], upper[kept], entry[kept]
+        counts = np.full(kept.size, size / kept.size)
     reach, exact = float(paper.fitted.cdf(last)[0]), lower == upper
     low = paper.fitted.standardise(lower) - _STEP * exact
     high = paper.fitted.standardise(upper) + _STEP * exact
@@ -199,10 +201,15 @@ def in_intervals(paper: Paper, seen: Observations, rounding: Rounding | None) ->
     chances = np.maximum(np.exp(-start) * -np.expm1(start - end), 1e-300)[:, None]
     levels, nodes = _even_nodes(reach, _INTERVAL_NODES)
     nodes[:, 0] = 0
-    gaps = np.clip((levels + np.expm1(-start)[:, None]) / chances, 0, 1) - levels
+    gaps = np.clip((levels + np.expm1(-start)[:, None]) / chances, 0, 1)
     scores = (paper.moves(high) - paper.moves(low)) / chances
-    shifts = _sawtooth(paper.fitted.quantile, paper.fitted.cdf, rounding, reach, size)
-    shifts *= [0, *[(failures.total() / size) ** 2] * 2]
+    # An item is expected to be spread evenly over the levels above its entry.
+    entered = paper.fitted.standardise(entry)
+    before = paper.hazards(entered)[:, None]
+    gaps -= np.maximum((levels + np.expm1(-before)) * np.exp(before), 0)
+    scores += paper.moves(entered) * np.exp(before)
+    teeth = _teeth(paper.fitted.quantile, paper.fitted.cdf, rounding)
+    shifts = _sawtooth(teeth, reach, size) * [0, read**2, read**2]
     return Outcomes(size, counts, gaps, scores, None, nodes, shifts)
 
 
@@ -247,25 +254,34 @@ def _regression(paper: Paper, levels: Floats, shares: Floats, errors: Floats) ->
     return np.asarray(errors @ pulls.T)
 
 
-def _sawtooth(
+def _teeth(
     value_at: Callable[[Floats], Floats],
     level_at: Callable[[Floats], Floats],
     rounding: Rounding | None,
-    reach: float,
-    count: int,
-) -> Floats:
-    """What rounding adds to D, W² and A² on average, and what D lacks of its limit."""
-    shifts = np.array([-1 / (6 * count), 0, 0])
-    if rounding is None:
-        return shifts
+) -> _Teeth:
+    """Rounding lays a sawtooth over the empirical distribution, with a tooth for each cell."""
+
+    def around(levels: Floats) -> tuple[Floats, Floats]:
+        if rounding is None:
+            return levels, levels
+        values = value_at(levels)
+        half = steps_at(rounding, values) / 2
+        return level_at(values - half), level_at(values + half)
+
+    return around
+
+
+def _gain_in_d(teeth: _Teeth, levels: Floats, count: int) -> Floats:
+    """√n·D gains half a tooth, but the largest gap is now sought only at the grid."""
+    low, high = teeth(levels)
+    gains = np.maximum(np.sqrt(count * (high - low)) - _OVERSHOOT, 0) ** 2
+    return np.asarray(gains / (2 * math.sqrt(count)))
+
+
+def _sawtooth(teeth: _Teeth, reach: float, count: int) -> Floats:
+    """What D lacks of its limit, and what the teeth add to W² and A² on average."""
     levels = logistic_levels(0.5 / count, min(reach, 1 - 0.5 / count), 200)
-    values, widths = value_at(levels), np.gradient(levels)
-    half = steps_at(rounding, values) / 2
-    low, high = level_at(values - half), level_at(values + half)
-    teeth, middle = high - low, np.clip((low + high) / 2, levels[0], 1 - levels[0])
-    # Half a tooth is gained, but the largest gap is now sought only at the grid.
-    gains = np.maximum(np.sqrt(count * teeth) - _OVERSHOOT, 0) ** 2 / (2 * count)
-    squares = count * teeth**2 / 12 * widths
-    widest = np.average(gains, weights=levels * (1 - levels) * widths)
-    shifts += np.array([widest, squares.sum(), (squares / (middle * (1 - middle))).sum()])
-    return shifts
+    low, high = teeth(levels)
+    middle = np.clip((low + high) / 2, levels[0], 1 - levels[0])
+    squares = count * (high - low) ** 2 / 12 * np.gradient(levels)
+    return np.array([-1 / (6 * count), squares.sum(), (squares / (middle * (1 - middle))).sum()])

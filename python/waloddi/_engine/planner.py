@@ -20,10 +20,10 @@ MOST_ITEMS_ALWAYS_SIMULATED = 150
 LAW_FROM = {
     "suspended": 40,
     "watched": 100,
-    "inspected": 60,
+    "inspected": 120,
     "free location": 150,
     "least squares": 150,
-    "runs": 100,
+    "runs": 150,
     "order statistics": 3001,
 }
 # What rounding may add to A² before a table, and before a law, no longer serves.
@@ -44,6 +44,12 @@ LEAST_FOR_LIKELIHOOD = 3
 # Kept for the callers that still compare sizes themselves.
 LARGE_SAMPLE = LAW_FROM["order statistics"] - 1
 
+# A simulated p-value takes the first of these numbers of replicates that fits in its seconds.
+# A side test, which decides nothing, gets less time; and the last is for very slow work alone.
+REPLICATES = (9_999, 1_999, 999, 199)
+SECONDS, SIDE_TEST_SECONDS, SLOW_SECONDS = 0.25, 0.03, 30.0
+
+_SECONDS: ContextVar[float | None] = ContextVar("seconds for a side test", default=None)
 _FORCED: ContextVar[Route | None] = ContextVar("forced route", default=None)
 
 
@@ -106,6 +112,26 @@ def plan(
             "shared simulation", f"{sharing:,} samples of one size have nulls that are alike"
         )
     return Plan("scalar simulation", reason)
+
+
+def affordable_replicates(microseconds: float) -> int:
+    """The default number for a p-value, if each replicate takes about so long."""
+    brief = _SECONDS.get()
+    limits = (SECONDS, SECONDS, SLOW_SECONDS) if brief is None else (brief,) * 3
+    fitting = (
+        n for n, most in zip(REPLICATES, limits, strict=False) if n * microseconds <= most * 1e6
+    )
+    return next(fitting, REPLICATES[-1])
+
+
+@contextmanager
+def briefly(seconds: float = SIDE_TEST_SECONDS) -> Iterator[None]:
+    """Gives tests fewer replicates by default. Their routes and error rates stay as they are."""
+    token = _SECONDS.set(seconds)
+    try:
+        yield
+    finally:
+        _SECONDS.reset(token)
 
 
 def lanes_allowed() -> bool:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._base.core_inputs import Floats
 from .._base.errors import NotApplicableError
 from .._base.result import Result
-from .planner import CARRIED_TABLE, Plan, Route, plan
+from .planner import CARRIED_TABLE, REPLICATES, Plan, Route, affordable_replicates, plan
 from .simulation import Simulation, Task, measured, runs_in_lanes
 
 # Statistics that are equal on paper can differ by rounding, and must still count as equal.
@@ -21,9 +21,6 @@ EQUAL_WITHIN = 1e-9
 
 NullSource: TypeAlias = Literal["table", "simulation", "limiting law", "shared simulation"]
 
-_LADDER = (9_999, 1_999, 999)
-_SECONDS = 0.25
-_SLOW_SECONDS = 30
 # A run stops early only for a p-value above this, or at 50 exceedances if replicates are costly.
 _PLAINLY_LARGE = 0.05
 _COSTLY_EXCEEDANCES = 50
@@ -133,9 +130,7 @@ def both_tails(lower: Calibration, upper: Calibration) -> Calibration:
 
 def default_replicates(job: Task, simulation: Simulation) -> int:
     """The caller's number of replicates for a test, or as many as its cost allows."""
-    count = simulation.replicates(job, _LADDER, _SECONDS)
-    too_slow = simulation.n_resamples is None and count * job.cost > _SLOW_SECONDS * 1e6
-    return 199 if too_slow else count
+    return simulation.n_resamples or affordable_replicates(job.cost)
 
 
 def under(chosen: Plan, calibration: Calibration) -> Calibration:
@@ -169,7 +164,7 @@ def count_pvalues(
     sequential = simulation.n_resamples is None
     count = default_replicates(job, simulation)
     enough = round(_PLAINLY_LARGE * (count + 1)) if sequential else math.inf
-    if sequential and count < _LADDER[0]:
+    if sequential and count < REPLICATES[0]:
         enough = min(enough, _COSTLY_EXCEEDANCES)
     count = simulation.n_resamples or max(count, least_replicates)
     columns, signs = np.array(tails).T

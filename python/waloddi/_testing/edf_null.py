@@ -12,7 +12,7 @@ from .._engine.large_samples import edf_law
 from .._engine.null_distribution import NullDistribution
 from .._engine.planner import LawOffer, plan
 from .._engine.pvalue import Calibration, count_pvalues
-from .._engine.replicas import rounding_of, rounding_shows, source_like
+from .._engine.replicas import rounding_shows, source_like
 from .._engine.simulation import Job, Simulation
 from .._fitting.fit import Fit, distribution_of, model_of, observations_for, population_of
 from .procedure import EDF_STATISTICS, Procedure
@@ -43,8 +43,7 @@ def edf_calibrations(
     if chosen.route == "table":
         return [t.calibration(observed[c], 1) for t, c in zip(tables, columns, strict=True)]
     if chosen.route == "large-sample law":
-        population, seen = population_of(fitted), observations_of(sample)
-        if law := edf_law(measure, population, seen, rounding_of(sample)):
+        if law := edf_law(measure, population_of(fitted), sample):
             return count_pvalues(law, observed, tails, simulation, least_replicates, chosen)
         chosen = plan(None)._replace(reason="the rounding is too coarse for the large-sample law")
     if _stopped_at_a_time(sample) and not measure.model.has_stated_centre:
@@ -64,7 +63,7 @@ def edf_job(fitted: Fit, measure: Measure) -> Job:
 
 def law_offer(fitted: Fit, measure: AnyEdf) -> LawOffer | None:
     sample, model = fitted.sample, measure.model
-    seen, kinds = observations_of(sample), ["free location"] * model.has_free_threshold
+    kinds = ["free location"] * model.has_free_threshold
     inspected = sample.is_grouped or sample.is_interval
     if model.method != "mle":
         if inspected or model.method == "moments":
@@ -73,9 +72,6 @@ def law_offer(fitted: Fit, measure: AnyEdf) -> LawOffer | None:
     if not inspected:
         kind = "suspended" if isinstance(measure, SuspendedEdf) else "watched"
         return LawOffer((kind, *kinds), sample.n, sample.n_failures)
-    if seen.entries.values.size:
-        # The law would need to know which entry belongs to which interval.
-        return None
     return LawOffer(("inspected", *kinds), sample.n, _on_the_rarer_side(sample))
 
 

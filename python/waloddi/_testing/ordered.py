@@ -13,6 +13,7 @@ from .._engine.pvalue import Calibration, both_tails, count_pvalues, default_rep
 from .._engine.replicas import is_coarse, rounding_shows, source_like, tie_notes
 from .._engine.simulation import Job, Simulation, Task
 from .._fitting.fit import Fit, allowing_for_rounding, distribution_of, model_of, population_of
+from .failure_count import with_failure_count
 from .ordered_measures import LEAST_FAILURES, ordered_measure
 from .own_statistic import Statistic, evaluate
 from .procedure import (
@@ -49,14 +50,19 @@ def ordered_test(
         notes += (f"{name} looks at the shape of the sample, and hardly at the fixed parameters",)
     notes = tie_notes(sample, distribution) + notes
     observed = np.array(measure_sample(measure, one_row_each(sample), name))
-    if rounded or sample.n_runouts or fitted.fixed or distribution.family.null_has_shape:
+    is_complete = sample.censoring == "none"
+    if rounded or not is_complete or fitted.fixed or distribution.family.null_has_shape:
         job = Job(source_like(sample, population_of(fitted)), measure)
     else:
         procedure = Procedure.of(statistic, fitted.family, sample.n, fitted.method)
         if finding := _from_tables(procedure, observed, simulation):
             return finding._replace(notes=notes)
         job = procedure.null_job
-    return _simulated(statistic, job, observed, simulation, least_replicates)._replace(notes=notes)
+    value, calibration, _ = _simulated(statistic, job, observed, simulation, least_replicates)
+    if sample.censoring == "fixed-time" and model.has_stated_centre:
+        calibration, note = with_failure_count(calibration, sample, distribution)
+        notes += (note,)
+    return Finding(value, calibration, notes)
 
 
 def _require_ordered(sample: Sample, name: str) -> None:

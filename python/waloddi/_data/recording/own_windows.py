@@ -13,8 +13,7 @@ from ..._base import limits
 from ..._base.core_inputs import Floats, OwnWindows, Rows
 from ..._base.errors import NotApplicableError
 from ..arrays import Mask
-from ..grid import cell_middles
-from ..record import Record
+from ..record import Record, interval_rows
 from ..timelines import watched_span
 
 _ROUGH_NODES = 48
@@ -72,14 +71,7 @@ def _items(record: Record) -> _Items:
             f"each replicate would hold {repeats.sum():,} items with windows of their own; the "
             f"limit is {limits.VALUES:,}"
         )
-    values, stated = record.values, record.stated
-    lower = values if record.lower is None else record.lower
-    if record.grid:
-        read = (lower == values) & ~record.flags
-        values = np.where(read, cell_middles(record.grid, values, record.direction), values)
-        lower = np.where(read, values, lower)
-    upper = np.where(record.flags, np.inf, values)
-    entry = np.full(values.size, -np.inf) if record.entry is None else record.entry
+    (lower, upper, entry, _), stated = interval_rows(record), record.stated
     if (np.where(np.isfinite(lower), lower, upper) >= 0).all():
         lower = np.where((lower == 0) & (upper > 0) & np.isfinite(upper), -np.inf, lower)
     stop = stated.stop if isinstance(stated.stop, np.ndarray) else np.nan

@@ -18,12 +18,12 @@ from ..._data.sample import Data
 from ..._engine.cost import cost
 from ..._engine.evaluation import measure_sample
 from ..._engine.planner import Route
-from ..._engine.pvalue import Calibration, TestResult, count_pvalues
-from ..._engine.replicas import rounding_shows, source_like, tie_notes
-from ..._engine.simulation import Job, Options, Simulation
+from ..._engine.pvalue import TestResult
+from ..._engine.replicas import tie_notes
+from ..._engine.simulation import Options, Simulation
 from ..._families.distribution import Distribution
 from ..._fitting.fit import fit, population_of
-from ..procedure import Procedure
+from .null import require_affordable, runs_calibration
 from .problem import Plotting, Problem
 from .runs import binomial_cdf
 
@@ -169,7 +169,7 @@ def maxnor_test(data: Data, family: str, **options: Unpack[TestOptions]) -> Maxn
 
 def runs_test(problem: Problem, simulation: Simulation, most_cost: float = math.inf) -> MaxnorTest:
     """Refuses to simulate if a replicate would cost more than `most_cost` microseconds."""
-    _require_affordable(cost(problem.curves, problem.points.values.size) / 200, most_cost)
+    require_affordable(cost(problem.curves, problem.points.values.size) / 200, most_cost)
     found = search(problem, simulation.workers)
     population = _population(problem, found)
     notes = (
@@ -185,7 +185,7 @@ def runs_test(problem: Problem, simulation: Simulation, most_cost: float = math.
         params=found.params,
         search=found,
         notes=notes,
-        **_calibration(problem, population, found.upper_bound, simulation, most_cost),
+        **runs_calibration(problem, population, found.upper_bound, simulation, most_cost),
     )
 
 
@@ -200,32 +200,3 @@ def _population(problem: Problem, found: MaxRuns) -> Distribution:
     except NotApplicableError:
         return curve_of(found)
     return population
-
-
-def _calibration(
-    problem: Problem, population: Distribution, runs: int, simulation: Simulation, most_cost: float
-) -> Calibration:
-    sample, curves = problem.sample, problem.curves
-    source = source_like(sample, population).with_windows(rounding=problem.rounding)
-    if problem.ranks:
-        source = source.with_windows(timeline=None, failures=problem.ranks[-1])
-    rounded = (
-        rounding_shows(sample, population, by_ties=True) if sample.resolution else problem.rounding
-    )
-    special = rounded or sample.is_grouped or sample.n_runouts or problem.ranks or problem.fixed
-    if not special and curves.positions == "exact":
-        params = Params()
-        if curves.model.has_free_threshold:
-            origin = population.params.origin - curves.least_origin
-            params = population.params._replace(origin=origin)
-        table = Procedure("maxnor", problem.family, sample.n, params=params).table(simulation)
-        if table:
-            return table.calibration(runs, -1)
-    job = Job(source, curves._replace(ranks=problem.ranks))
-    _require_affordable(job.cost, most_cost)
-    return count_pvalues(job, [runs], [(0, -1)], simulation)[0]
-
-
-def _require_affordable(microseconds: float, most: float) -> None:
-    if microseconds > most:
-        raise NotApplicableError("it is slow at this size; run maxnor_test or `waloddi maxnor`")
