@@ -45,7 +45,15 @@ def rows_of(sample):
 def contents_of(sample):
     entry = None if sample.entry is None else sample.entry.tolist()
     limits = [array.tolist() for array in (*sample.limits, sample.counts)]
-    return limits, entry, sample.modes, sample.groups, sample.batches, sample.name
+    return (
+        limits,
+        entry,
+        sample.modes,
+        sample.groups,
+        sample.batches,
+        sample.name,
+        str(sample.recording),
+    )
 
 
 def assert_flags_repeat(path, sample):

@@ -8,7 +8,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from waloddi import InputError, read_sample
+from waloddi import InputError, Sample, read_sample
 
 END = date(2024, 6, 30)
 FLEET = [
@@ -78,6 +78,12 @@ def test_months_in_other_languages(read, months):
 @pytest.mark.parametrize("as_of", ["2024-06-30", "30/06/2024", END, np.datetime64(END)])
 def test_items_still_in_service(read, running, as_of):
     assert_is_the_fleet(read(fleet(running=running), **COLUMNS, as_of=as_of, strict=True))
+
+
+def test_the_as_of_date_is_the_stop_of_the_failed_items_too(read):
+    stated = Sample(LIVES, RUNNING).recorded(stop=[(END - start).days for start, _ in FLEET])
+    found = read(fleet(), **COLUMNS, as_of=4).recording
+    assert found == stated.recording != Sample(LIVES, RUNNING).recording
 
 
 def test_a_spreadsheets_day_numbers(read):

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 import pytest
 
-from waloddi import InputError, analyze_groups
+from waloddi import InputError, Sample, analyze_groups
 from waloddi._base.wording import listed
 
 from .helpers import rows_of
@@ -295,3 +295,16 @@ def test_a_resolution_holds_beside_values_below_a_limit(read):
     sample = read("value\n<5\n7\n9\n12\n<5\n8\n", resolution=1, rounding="up")
     assert (sample.resolution, sample.rounding) == (1, "up")
     assert [limits.tolist()[:2] for limits in sample.limits] == [[-inf, 6], [5, 7]]
+
+
+def test_a_stated_recording(read):
+    lives, flags = [41.3, 52.9, 68.2, 75], [0, 0, 0, 1]
+    text, plain = table("hours,runout", lives, flags), Sample(lives, flags)
+    assert read(text, stop=75).read_as.endswith("--stop 75")
+    stops = [60, 75, 90, 75]
+    found = read(table("hours,runout,planned", lives, flags, stops), stop="planned").recording
+    assert found == plain.recorded(stop=stops).recording != plain.recording
+    with pytest.raises(InputError, match=r"line 4 failed at 68\.2, after its stated stop"):
+        read(text, stop=60)
+    inspected = read("lower,upper\n0,10\n10,20\n10,20\n30,\n", inspections=[10, 20, 30])
+    assert inspected.read_as.endswith("--inspections 10,20,30")

@@ -24,6 +24,17 @@ def figures(text: str) -> int | str | None:
     return text if text == "auto" else None if text == "none" else int(text)
 
 
+def number_or_name(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def times(text: str) -> list[float]:
+    return [float(part) for part in text.split(",")]
+
+
 def _column(meaning: str) -> dict[str, Any]:
     return {"metavar": "COLUMN", "help": meaning}
 
@@ -79,6 +90,18 @@ _READING: dict[str, dict[str, Any]] = {
         "type": figures,
         "default": "auto",
         "help": "how many the values were written to, auto or none",
+    },
+    "stop": {
+        "metavar": "TIME",
+        "type": number_or_name,
+        "help": "when the test would have ended: a time, a column's name, or count",
+    },
+    "inspections": {"metavar": "T1,T2", "type": times, "help": "when all items were inspected"},
+    "period": {"type": number_or_name, "help": "the gap between inspections, or a column's name"},
+    "watched_until": {
+        "metavar": "TIME",
+        "type": float,
+        "help": "when a constant watch gave way to inspections",
     },
     "strict": {"action": "store_true", "help": "refuse a file that needs a guess or a warning"},
 }

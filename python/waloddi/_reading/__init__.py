@@ -55,6 +55,10 @@ def read_sample(
     resolution: float | Literal["auto"] | None = "auto",
     rounding: str | None = None,
     significant_figures: int | Literal["auto"] | None = "auto",
+    stop: float | str | None = None,
+    inspections: Sequence[float] | None = None,
+    period: float | str | None = None,
+    watched_until: float | None = None,
     strict: bool = False,
 ) -> Sample:
     """Reads a sample from delimited text, a workbook, a .npy file or a frame.
@@ -91,6 +95,8 @@ def read_sample(
         decimal: "." or ",".
         header_line: The line with the column names, or 0 for none. Lines above it are skipped.
         resolution, rounding, significant_figures: As for `Sample`.
+        stop, inspections, period, watched_until: As for `Sample.recorded`. `stop` and `period` may
+            be the name of a column.
         strict: Refuse the table if anything about it is guessed or warned of.
     """
     options = dict(locals())

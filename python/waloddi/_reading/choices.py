@@ -20,6 +20,8 @@ Mark: TypeAlias = str | float
 Marks: TypeAlias = Mark | Sequence[Mark]
 
 
+# What `Sample.recorded` takes.
+RECORDING = ("stop", "inspections", "period", "watched_until")
 FLAG_COLUMNS = {Side.ABOVE: "censored", Side.AT: "failed", Side.BELOW: "left_censored"}
 MARK_OPTIONS = {
     Side.AT: "failure_mark",
@@ -61,6 +63,10 @@ class Wanted(NamedTuple):
     resolution: float | Literal["auto"] | None = "auto"
     rounding: str | None = None
     significant_figures: int | Literal["auto"] | None = "auto"
+    stop: float | str | None = None
+    inspections: Sequence[float] | None = None
+    period: float | str | None = None
+    watched_until: float | None = None
     strict: bool = False
     # What a curve or a staircase asks for.
     stress: Choice | None = None

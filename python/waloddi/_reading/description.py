@@ -57,6 +57,8 @@ class Description:
     entry: int | None = None
     mode: int | None = None
     stress: int | None = None
+    #: The columns that give each item's stop or period, by those names.
+    recording: dict[str, int] = field(default_factory=dict)
     groups: list[int] = field(default_factory=list)
     batches: list[int] = field(default_factory=list)
     #: Columns that have no bearing on this sample, and those whose bearing is not known.
@@ -86,4 +88,4 @@ class Description:
         dates = [self.service.start, *self.service.as_of] if self.service else []
         lists = (self.counts, self.runout_values, self.runout_counts)
         places = (self.values, self.lower, *dates, *lists, self.entry, self.stress)
-        return [place for place in places if place is not None]
+        return [place for place in places if place is not None] + list(self.recording.values())

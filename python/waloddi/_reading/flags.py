@@ -4,8 +4,10 @@ import shlex
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from .._base.errors import InputError
-from .choices import FLAG_COLUMNS, MARK_OPTIONS, Choice, Wanted, place_of
+from .choices import FLAG_COLUMNS, MARK_OPTIONS, RECORDING, Choice, Wanted, place_of
 from .description import Coding, Description
 from .notation import marks
 from .notation.cells import cell_text
@@ -14,8 +16,8 @@ from .notation.numbers import Side
 from .tables.table import Table
 
 _MOST_NAMED = 8
-# These take several columns as A,B. Any other flag is repeated.
-_JOINED = ("group", "batch", "ignore")
+# These take several as A,B. Any other flag is repeated.
+_JOINED = ("group", "batch", "ignore", "inspections")
 
 
 def options_of(table: Table, description: Description, wanted: Wanted) -> dict[str, Any]:
@@ -42,7 +44,10 @@ def options_of(table: Table, description: Description, wanted: Wanted) -> dict[s
     options["ignore"] = _passed_over(table, sorted([*description.ignored, *description.unused]))
     for name in ("runout_at", "delimiter", "decimal", "date_order", "header_line", "rounding"):
         if getattr(wanted, name) is not None:
-            options[name] = getattr(wanted, name)
+            options[name] = np.asarray(getattr(wanted, name)).item()
+    for name in RECORDING:
+        if (given := getattr(wanted, name)) is not None:
+            options[name] = given if isinstance(given, str) else np.asarray(given).tolist()
     options = {name: value for name, value in options.items() if value not in (None, [])}
     stated = ("resolution", "significant_figures")
     return options | {n: getattr(wanted, n) for n in stated if getattr(wanted, n) != "auto"}

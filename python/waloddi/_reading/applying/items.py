@@ -28,6 +28,8 @@ class Items:
     rows: Indices
     #: The age at which each came under watch.
     entry: Floats | None = None
+    #: The age up to which each would have been watched, where dates tell that.
+    stops: Floats | None = None
 
     @cached_property
     def runouts(self) -> Mask:
@@ -82,10 +84,11 @@ def _with_entry(reader: Reader, items: Items) -> Items:
     else:
         entry[filled] = given.plain_numbers(place, "an age at entry")
     reader.refuse(place, entry < 0, "is a negative age at entry")
-    seen_at = np.where(np.isfinite(items.lower), items.lower, items.upper)
+    # An item that was found failed at its first look failed after its entry.
+    at_first_look = (items.lower <= 0) & (items.lower < items.upper) & ~items.runouts
     reader.refuse(
         place,
-        (entry > 0) & (entry > seen_at),
+        (entry > 0) & np.where(at_first_look, entry >= items.upper, entry > items.lower),
         "is an entry after the item's exit; correct it, or if the column is not the age at entry, "
         f"pass it over (--ignore {place + 1})",
     )
@@ -144,12 +147,14 @@ def _from_dates(every_row: Reader) -> Items:
     _refuse_lost_items(
         every_row.part(~np.isin(every_row.rows, reader.rows)), reader.description.counts
     )
-    lives, is_running = service.lives(reader)
+    lives, is_running, stops = service.lives(reader)
     # An item may have left service without failing.
     sides = _agreed(reader.part(~is_running), np.zeros(np.count_nonzero(~is_running), np.int8))
     every_side = np.full(lives.size, Side.ABOVE.value, dtype=np.int8)
     every_side[~is_running] = sides
-    return _one_sided(reader, lives, every_side, reader.description.counts)
+    items = _one_sided(reader, lives, every_side, reader.description.counts)
+    ends_otherwise = sides.any() or reader.description.runout_at is not None
+    return items if ends_otherwise else replace(items, stops=stops)
 
 
 def _agreed(reader: Reader, in_cells: NDArray[np.int8]) -> NDArray[np.int8]:

@@ -1,12 +1,14 @@
 """Makes a `Sample` of a table's items, and says what was read."""
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._base.errors import InputError
 from ..._data.sample import Sample
-from ..choices import Wanted
+from ..choices import RECORDING, Wanted
 from ..description import Description
 from ..notation.dates import date_text
 from ..tables.table import Table
@@ -15,7 +17,7 @@ from .reader import Reader
 
 
 def sample_of(table: Table, description: Description, items: Items, wanted: Wanted) -> Sample:
-    """`wanted` says how the values were rounded."""
+    """`wanted` says how the values were rounded and recorded."""
     reader, runouts = Reader(table, description, items.rows), items.runouts
     name = _name(table, description)
     modes = None if description.mode is None else reader.modes(description.mode, runouts)
@@ -40,6 +42,7 @@ def sample_of(table: Table, description: Description, items: Items, wanted: Want
     else:
         known |= rounding if has_readings else {}
         sample = Sample.intervals(items.lower, items.upper, items.counts, **known)
+    sample = _with_recording(sample, reader, items, wanted)
     if description.groups:
         sample.groups = reader.labels(description.groups, "group")
     if description.batches:
@@ -48,6 +51,24 @@ def sample_of(table: Table, description: Description, items: Items, wanted: Want
     if not table.origin.is_frame:
         sample.lines = table.lines[items.rows]
     return sample
+
+
+def _with_recording(sample: Sample, reader: Reader, items: Items, wanted: Wanted) -> Sample:
+    stated = {
+        name: getattr(wanted, name) for name in RECORDING if getattr(wanted, name) is not None
+    }
+    for name, place in reader.description.recording.items():
+        stated[name] = reader.plain_numbers(place, f"a {name}")
+    if not stated and items.stops is not None:
+        stated["stop"] = items.stops
+    try:
+        return sample.recorded(**stated) if stated else sample
+    except InputError as error:
+        row = re.match(r"row (\d+)", str(error))
+        if row is None:
+            raise
+        where = reader.table.line(items.rows[int(row[1])])
+        raise InputError(f"the item on {where}{str(error)[row.end() :]}") from None
 
 
 def _name(table: Table, description: Description) -> str | None:
@@ -71,20 +92,19 @@ def _missing(table: Table, description: Description, items: Items) -> int:
 
 def in_words(table: Table, description: Description) -> str:
     service = description.service
+    sources: list[tuple[str, Sequence[int | None]]] = [
+        ("runouts", [*description.statuses, description.runout_values]),
+        ("as-of dates", service.as_of if service else []),
+        ("counts", [description.counts]),
+        ("counts of runouts", [description.runout_counts]),
+        ("entry", [description.entry]),
+        ("modes", [description.mode]),
+        ("batches", description.batches),
+        ("stress", [description.stress]),
+        *((name, [description.recording.get(name)]) for name in ("stop", "period")),
+    ]
     details = [
-        f"{what} from {table.label(place)}"
-        for what, places in (
-            ("runouts", [*description.statuses, description.runout_values]),
-            ("as-of dates", service.as_of if service else []),
-            ("counts", [description.counts]),
-            ("counts of runouts", [description.runout_counts]),
-            ("entry", [description.entry]),
-            ("modes", [description.mode]),
-            ("batches", description.batches),
-            ("stress", [description.stress]),
-        )
-        for place in places
-        if place is not None
+        f"{what} from {table.label(k)}" for what, places in sources for k in places if k is not None
     ]
     if service:
         days = (("records from", service.first_day), ("as of", service.last_day))

@@ -48,8 +48,11 @@ def rows_with_dates(reader: Reader) -> Mask:
     return reader.cells(description.service.start).filled | reader.cells(description.values).filled
 
 
-def lives(reader: Reader) -> tuple[Floats, Mask]:
-    """Each item's days in service, and whether it was still running at the end of them."""
+def lives(reader: Reader) -> tuple[Floats, Mask, Floats | None]:
+    """Each item's days in service, and whether it was still running at the end of them.
+
+    If the watch on all of them ended on one day, that also gives the stop that each would have had.
+    """
     description, service = reader.description, reader.description.service
     assert service
     start, end = days(reader, service.start), _days_or_never(reader, description.values)
@@ -80,4 +83,6 @@ def lives(reader: Reader) -> tuple[Floats, Mask]:
         )
     is_running = is_open | is_later
     # Days since 1970 carry a time of day to less than a microsecond.
-    return np.round(np.where(is_running, last, end) - start, 9), is_running
+    found = np.round(np.where(is_running, last, end) - start, 9)
+    has_one_end = bool(start.size) and np.isfinite(last[0]) and (last == last[0]).all()
+    return found, is_running, np.maximum(np.round(last - start, 9), found) if has_one_end else None

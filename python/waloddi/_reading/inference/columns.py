@@ -87,6 +87,9 @@ class _Chooser:
         roles.mode = self.take_choice(wanted.mode)
         if roles.mode is not None and self.table.columns[roles.mode].is_empty:
             raise InputError(f"{self.table.label(roles.mode)} is empty, so it names no mode")
+        for name, given in (("stop", wanted.stop), ("period", wanted.period)):
+            if isinstance(given, str) and (name, given) != ("stop", "count"):
+                roles.recording[name] = self.take(place_of(given, self.table.names, "column"))
         if wanted.in_service is None:
             roles.entry = self.take_choice(field_data.only_a_column(self.table, wanted.entry))
         else:
