@@ -75,8 +75,8 @@ def run(one: Callable[..., Any], cells: Sequence[Any], counts: Sequence[int]) ->
 
 
 def holds(ratios: np.ndarray) -> float:
-    given = ratios[~np.isnan(ratios)]
-    return float(np.mean(given <= 1)) if given.size else 1.0
+    """To give no value is no error, so the tables also say how often one is given."""
+    return float(1 - np.mean(ratios > 1))
 
 
 def both_hold(columns: np.ndarray, first: int = 0) -> str:
@@ -108,8 +108,14 @@ def _families(recording: str, sizes: Sequence[int], counts: Sequence[int]) -> st
 
 def _listed(cells: Sequence[Cell], first: str, describe: Callable[[Cell], str]) -> str:
     rows = (
-        [describe(cell), cell.truth, cell.n, both_hold(found, 400), f"{both_given(found):.1f}"]
-        + [medians(found)]
+        [
+            describe(cell),
+            cell.truth,
+            cell.n,
+            both_hold(found, 400),
+            f"{both_given(found):.1f}",
+            medians(found),
+        ]
         for cell, found in run(trial, cells, (400, 1000)).items()
     )
     return table([first, "truth", "n", "holds", "given", "/ truth"], rows)
@@ -187,8 +193,15 @@ def survivors() -> str:
     cells += [Cell(truth, 400, "fleet") for truth in ("exponential", "lognormal 0.5")]
     cells += [Cell("weibull 2", 400, "half entered late")]
     rows = (
-        [cell.recording, cell.truth, cell.n, f"{100 * found[2].mean():.0f}", both_hold(found)]
-        + [" / ".join(percent(np.isfinite(c)) for c in found[:2]), medians(found)]
+        [
+            cell.recording,
+            cell.truth,
+            cell.n,
+            f"{100 * found[2].mean():.0f}",
+            both_hold(found),
+            " / ".join(percent(np.isfinite(c)) for c in found[:2]),
+            medians(found),
+        ]
         for cell, found in run(survivors_trial, cells, [1000]).items()
     )
     return table(["recording", "truth", "n", "% failed", "holds", "given", "/ truth"], rows)

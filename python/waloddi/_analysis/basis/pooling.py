@@ -209,13 +209,9 @@ class Member:
         positive = cannot_be_negative(self.sample)
         return choose(self._lineup, lambda *asked: self._bound(*asked)[1], positive, effect)
 
-    def _factor(self, share: float, confidence: float) -> float:
-        size, freedom = self.values.size, self.pool.freedom
-        return tolerance_factor(normal_score(share), confidence, size, freedom)
-
     def _normal(self, asked: BasisValue) -> BasisValue:
         mean, deviation = float(self.values.mean()), self.pool.deviation * self._unit
-        value = plain = mean - deviation * self._factor(asked.share, asked.confidence)
+        value = plain = self._normal_bound(asked.share, asked.confidence)
         if self._batches:
             value = self._batches.lowered(plain, False, asked.share, asked.confidence)
         reason = self._reason("It holds if the {} are normal with one {}", value < plain)
@@ -240,25 +236,41 @@ class Member:
         )
 
     def _bound(self, contender: Contender, share: float, confidence: float) -> tuple[float, float]:
-        """The bound for independent items, and with the allowance for batches.
-
-        The family's bound takes the pool as one sample. It is moved out on the family's axis for
-        the means that were fitted, and for the few items behind this group's mean, by just as much
-        as makes the normal's bound the handbook's.
-        """
-        sample, logarithmic = self._lineup.sample, contender.stays_positive
-        if (bound := contender.bound(share, confidence)) <= 0 and logarithmic:
-            return 0.0, 0.0
-        points = np.log(sample.values) if logarithmic else sample.values
-        factor = tolerance_factor(normal_score(share), confidence, sample.n, sample.n - 1)
-        margin = points.mean() - (math.log(bound) if logarithmic else bound)
-        margin += points.std(ddof=1) * (self._factor(share, confidence) - factor)
-        moved = float(points.mean() - margin * math.sqrt((sample.n - 1) / self.pool.freedom))
-        plain = self._unit * (math.exp(moved) if logarithmic else moved)
+        """The bound for independent items, and with the allowance for batches."""
+        if contender.family == "normal":
+            plain = self._normal_bound(share, confidence)
+        else:
+            plain = self._unit * self._family_bound(contender, share, confidence)
         if self._batches is None:
             return plain, plain
-        fitted = distribution_of(contender.fitted)
+        logarithmic, fitted = contender.stays_positive, distribution_of(contender.fitted)
         return plain, self._batches.lowered(plain, logarithmic, share, confidence, fitted)
+
+    def _normal_bound(self, share: float, confidence: float) -> float:
+        size, pool = self.values.size, self.pool
+        factor = tolerance_factor(normal_score(share), confidence, size, pool.freedom)
+        return float(self.values.mean()) - factor * pool.deviation * self._unit
+
+    def _family_bound(self, contender: Contender, share: float, confidence: float) -> float:
+        """The family's own bound takes the pool as one sample, which flatters it in two ways."""
+        sample, pool, logarithmic = self._lineup.sample, self.pool, contender.stays_positive
+        ends = np.array([contender.fitted.quantile(share), contender.bound(share, confidence)])
+        if logarithmic and ends.min() <= 0:
+            return 0.0
+        # Residuals from fitted means scatter less than the items do.
+        stretch = math.sqrt((sample.n - 1) / pool.freedom)
+        if logarithmic:
+            centre = np.exp(np.log(sample.values).mean())
+            ends = centre * (ends / centre) ** stretch
+        else:
+            ends = sample.values.mean() + stretch * (ends - sample.values.mean())
+        # This group's mean rests on its own items alone: a further error, independent of the first.
+        further = tolerance_factor(0.0, confidence, 1, pool.freedom) * pool.deviation
+        further *= math.sqrt(max(1 / self.values.size - 1 / sample.n, 0))
+        estimate, bound = ends.tolist()
+        if logarithmic and pool.scatter == "cv" and bound > 0:
+            return float(estimate * math.exp(-math.hypot(further, math.log(estimate / bound))))
+        return float(estimate - math.hypot(further, estimate - bound))
 
     def _reason(self, words: str, is_lowered: bool) -> str:
         words = words.format(count_of(len(self.pool.groups), "group"), _SCATTERS[self.pool.scatter])
