@@ -10,6 +10,7 @@ from typing import TypeAlias, TypeVar
 
 from .._base.progress import in_background, progress_bar
 from .._engine.cost import worker_count
+from .._engine.instructions import from_worker, on_worker
 from .._engine.simulation import Simulation
 
 Done = TypeVar("Done")
@@ -30,7 +31,7 @@ def side_by_side(
     quiet, results = replace(simulation, progress=False), []
     if simulation.executor is not None and len(jobs) > 1:
         alone = replace(quiet, executor=None, workers=simulation.workers or 1)
-        stream = _in_order([simulation.executor.submit(job, alone) for job in jobs])
+        stream = _from_workers([simulation.executor.submit(on_worker, job, alone) for job in jobs])
     else:
         stream = _here(jobs, quiet, worker_count(simulation.workers) if threads else 1)
     with closing(stream), progress_bar(len(jobs), simulation.progress, unit) as advance:
@@ -38,6 +39,11 @@ def side_by_side(
             results.append(result)
             advance(1)
     return results
+
+
+def _from_workers(pending: list[futures.Future[tuple[str, Done]]]) -> Generator[Done, None, None]:
+    with closing(_in_order(pending)) as replies:
+        yield from (from_worker(*reply) for reply in replies)
 
 
 def _here(

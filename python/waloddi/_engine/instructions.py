@@ -1,11 +1,14 @@
 """Warns where the instruction set is not the one that the user counts on."""
 
 import os
-import warnings
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from .._base import core
 from .._base.errors import OptionWarning
-from .._base.unused import warn_unused
+from .._base.unused import warn_unused, warn_user
+
+Done = TypeVar("Done")
 
 # These round a product and a sum once, together. Results differ only between them and the rest.
 FUSED = ("avx2", "avx512", "neon")
@@ -20,12 +23,16 @@ def check_pin() -> None:
         )
 
 
-def check_worker(theirs: str) -> None:
+def on_worker(work: Callable[..., Done], *arguments: Any) -> tuple[str, Done]:
+    return core.instruction_set(), work(*arguments)
+
+
+def from_worker(theirs: str, result: Done) -> Done:
     ours = core.instruction_set()
     if (theirs in FUSED) != (ours in FUSED):
-        warnings.warn(
+        warn_user(
             f"a worker uses {theirs} and this process {ours}, so the seed may not give exactly "
             "this result again; set WALODDI_SIMD=scalar for both",
             OptionWarning,
-            stacklevel=1,
         )
+    return result

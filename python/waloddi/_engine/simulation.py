@@ -27,6 +27,7 @@ from .cost import (
     worker_count,
 )
 from .evaluation import measure_matrix
+from .instructions import from_worker, on_worker
 from .planner import lanes_allowed
 
 GENERATORS = ("marsaglia-bray", "xoshiro")
@@ -283,14 +284,14 @@ def _run(
 def _in_order(
     executor: Executor, tasks: Iterator[tuple[Any, ...]], growing: bool
 ) -> Generator[tuple[int, Any], None, None]:
-    pending: deque[Future[tuple[int, Any]]] = deque()
+    pending: deque[Future[tuple[str, tuple[int, Any]]]] = deque()
     try:
         for sent, task in enumerate(tasks):
-            pending.append(executor.submit(_run, *task))
+            pending.append(executor.submit(on_worker, _run, *task))
             if len(pending) >= min(_TASKS_IN_FLIGHT, 4 + sent // 2 if growing else np.inf):
-                yield pending.popleft().result()
+                yield from_worker(*pending.popleft().result())
         while pending:
-            yield pending.popleft().result()
+            yield from_worker(*pending.popleft().result())
     except GeneratorExit:
         if growing:
             # Stopping early is routine, and Dask logs an error when a running task is cancelled.
