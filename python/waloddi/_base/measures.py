@@ -45,6 +45,8 @@ class Curves(NamedTuple):
     positions: str
     ranks: tuple[int, ...]
     work_limit: int
+    # Leaves the curve out of the row, which lets small samples do without a search.
+    runs_only: bool = False
 
 
 class Q(NamedTuple):

@@ -83,8 +83,6 @@ def _rows(source: Source) -> tuple[float, float]:
 
 def cost_in_lanes(source: Source, measure: Measure, rows: float, single: bool) -> float:
     timeline, own, failures, rounding = source.windows
-    if isinstance(measure, Curves):
-        return cost(measure, rows) / 5
     if isinstance(measure, Quotients):
         return 0.03 + rows * 0.004 * (measure.depth + 3)
     if isinstance(measure, Q | Values):

@@ -191,7 +191,8 @@ class Procedure:
             return ordered_measure(self.statistic, model, self.n, self.n)
         match self.statistic:
             case "maxnor":
-                return Curves(model, 0.0, "exact", (), default_work_limit(self.n, model.freedom))
+                limit = default_work_limit(self.n, model.freedom)
+                return Curves(model, 0.0, "exact", (), limit, runs_only=True)
             case "q":
                 return Q(sigma_coefficients(self.n), self.family.name == "lognormal")
             case "homogeneity":

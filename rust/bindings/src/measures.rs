@@ -13,6 +13,7 @@ pub fn curves(spec: &Bound<'_, PyAny>) -> PyResult<Curves> {
         positions: positions(&field::<String>(spec, "positions")?)?,
         ranks: field(spec, "ranks")?,
         work_limit: field(spec, "work_limit")?,
+        runs_only: field(spec, "runs_only")?,
     })
 }
 

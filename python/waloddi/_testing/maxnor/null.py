@@ -57,7 +57,7 @@ def runs_calibration(
     problem: Problem, population: Distribution, runs: int, simulation: Simulation, most_cost: float
 ) -> Calibration:
     """Refuses to simulate if a replicate would cost more than `most_cost` microseconds."""
-    sample, curves = problem.sample, problem.curves._replace(ranks=problem.ranks)
+    sample, curves = problem.sample, problem.curves._replace(ranks=problem.ranks, runs_only=True)
     source = source_like(sample, population).with_windows(rounding=problem.rounding)
     if problem.ranks:
         source = source.with_windows(timeline=None, failures=problem.ranks[-1])

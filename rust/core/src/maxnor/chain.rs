@@ -1,7 +1,9 @@
 //! The points that can still change the count inside a cell.
 
+use fearless_simd::f32x8;
+
 use super::region::{Cell, Slab};
-use crate::numerics::simd::LANES;
+use crate::numerics::simd::*;
 
 /// Points in order of rank. The columns run on past `len`, so whole vectors can be loaded.
 #[derive(Default)]
@@ -88,9 +90,16 @@ impl Chain {
     }
 }
 
-/// Room for whole vectors, also when they are loaded one point further on.
+/// Room for a whole vector from any point on.
 pub(super) fn padded(len: usize) -> usize {
-    len.next_multiple_of(LANES) + 1
+    len + LANES
+}
+
+/// The nearest numbers in single precision.
+#[inline(always)]
+pub(super) fn single<S: Simd>(lanes: Lanes<S>) -> f32x8<S> {
+    let (low, high) = lanes.split();
+    low.narrow(high)
 }
 
 impl View<'_> {

@@ -4,7 +4,7 @@
 //! a point whose side the cell leaves open agrees with anything. So the crossings are at most the
 //! number of segments less the disagreements among the decided points, which respects parity.
 
-use super::chain::{Chain, View, padded};
+use super::chain::{Chain, View};
 use super::region::Cell;
 use crate::numerics::simd::*;
 
@@ -74,7 +74,7 @@ fn present(len: usize, word: usize) -> u64 {
 /// The vectors that hold a word's points, or with `ahead` 1 the points after each.
 #[inline(always)]
 fn vectors(column: &[f64], len: usize, word: usize, ahead: usize) -> &[[f64; LANES]] {
-    let end = (padded(len) - 1).min((word + 1) * WORD);
+    let end = len.next_multiple_of(LANES).min((word + 1) * WORD);
     column[word * WORD + ahead..end + ahead].as_chunks().0
 }
 
@@ -175,12 +175,12 @@ kernel! {
             (last_rising, last_falling) = (rising >> 63, falling >> 63);
             let keep = open & !(passed & has_next) | beside_open;
             crossings.add(keep, above);
-            let (from, to) = (word * WORD, kept..kept + keep.count_ones() as usize);
-            gather(keep, [&chain.t[from..], &chain.far[from..]], [&mut out.t[to.clone()], &mut out.far[to.clone()]]);
+            let from = word * WORD;
+            gather(simd, keep, [&chain.t[from..], &chain.far[from..]], [&mut out.t[kept..], &mut out.far[kept..]]);
             if bent {
-                gather(keep, [&chain.near[from..], &chain.x[from..]], [&mut out.near[to.clone()], &mut out.x[to.clone()]]);
+                gather(simd, keep, [&chain.near[from..], &chain.x[from..]], [&mut out.near[kept..], &mut out.x[kept..]]);
             }
-            kept = to.end;
+            kept += keep.count_ones() as usize;
         }
         out.len = kept;
         marks.crossings - crossings.count
@@ -201,13 +201,18 @@ fn steps<S: Simd>(
     )
 }
 
-/// Copies the `chosen` places of two columns.
+/// Copies the `chosen` places of two columns, and may overwrite a vector's length beyond them.
 #[inline(always)]
-fn gather(mut chosen: u64, from: [&[f64]; 2], [first, second]: [&mut [f64]; 2]) {
-    for (first, second) in first.iter_mut().zip(second) {
-        let place = chosen.trailing_zeros() as usize;
-        (*first, *second) = (from[0][place], from[1][place]);
-        chosen &= chosen - 1;
+fn gather<S: Simd>(simd: S, chosen: u64, from: [&[f64]; 2], mut to: [&mut [f64]; 2]) {
+    let mut kept = 0;
+    for start in (0..(u64::BITS - chosen.leading_zeros()) as usize).step_by(LANES) {
+        let bits = chosen >> start & 0xff;
+        let mask = SimdMask::from_bitmask(simd, bits);
+        for (from, to) in from.iter().zip(&mut to) {
+            let lanes = Lanes::from_slice(simd, &from[start..start + LANES]);
+            lanes.compress(mask).store_slice(&mut to[kept..kept + LANES]);
+        }
+        kept += bits.count_ones() as usize;
     }
 }
 

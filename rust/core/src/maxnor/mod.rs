@@ -5,17 +5,22 @@
 
 mod ceiling;
 mod chain;
+mod grid;
 mod listing;
 mod marks;
+mod pairs;
+mod profile;
+mod race;
 mod region;
 mod search;
+mod sheet;
+mod tables;
 #[cfg(test)]
 mod tests;
 
-use std::sync::atomic::AtomicU64;
-
 use chain::Chain;
 pub use listing::{Listed, Plot};
+use race::Race;
 use region::{Bend, Cell, Slab};
 use search::{Search, Spare};
 
@@ -37,12 +42,8 @@ pub struct Curves {
     pub ranks: Vec<usize>,
     /// The number of point evaluations after which the search gives up.
     pub work_limit: u64,
-}
-
-pub(crate) struct Found {
-    pub runs: u32,
-    pub upper_bound: u32,
-    pub params: Params,
+    /// Whether the runs are wanted without a curve that has them, as in a simulation.
+    pub runs_only: bool,
 }
 
 /// Working memory for searching one family again and again.
@@ -55,7 +56,8 @@ pub(crate) struct Searcher {
 
 /// The lines that a family allows.
 struct Lines {
-    slopes: (f64, f64),
+    /// The slope, if that is known.
+    slope: Option<f64>,
     /// Limits on the value at t = 0, if there are any.
     intercepts: Option<(f64, f64)>,
     /// How uncertain a plotted value is, apart from the size of the line.
@@ -70,33 +72,67 @@ enum Axes {
     Bent(Bend),
 }
 
+impl Curves {
+    /// The length of the row that [`Searcher::measure`] fills.
+    pub(crate) fn width(&self) -> usize {
+        if self.runs_only { 2 } else { 5 }
+    }
+}
+
 impl Searcher {
-    pub fn search(
+    /// Fills `row` with the least and the most that MAXNOR can be, and then any curve.
+    pub fn measure(
         &mut self,
         curves: &Curves,
         sample: &Observations,
         runtime: &Runtime,
-    ) -> Result<Found> {
+        row: &mut [f64],
+    ) -> Result<()> {
         self.points.update(sample, &curves.ranks, curves.model.form, curves.positions)?;
         let (axes, slab, lines) = self.lay_out(curves)?;
+        let Chain { len, t, far, .. } = &self.chain;
+        if curves.runs_only
+            && matches!(axes, Axes::Straight(_))
+            && lines.slope.is_none()
+            && let Some(runs) = pairs::most_runs(&t[..*len], &far[..*len], lines.noise)
+        {
+            row.fill(f64::from(runs));
+            return Ok(());
+        }
+        let (runs, most, curve) = self.search(axes, slab, &lines, curves.work_limit, runtime)?;
+        let found = [f64::from(runs), f64::from(most), curve.origin, curve.scale, curve.spread];
+        row.copy_from_slice(&found[..curves.width()]);
+        Ok(())
+    }
+
+    /// The most runs found, the most there can be, and a curve with the former.
+    fn search(
+        &mut self,
+        axes: Axes,
+        slab: Slab,
+        lines: &Lines,
+        work_limit: u64,
+        runtime: &Runtime,
+    ) -> Result<(u32, u32, Params)> {
+        let slopes = lines.slope.map(|slope| (slope, slope));
+        let slopes = slopes.or_else(|| self.chain.slope_limits(&slab, lines.noise));
+        let slopes = slopes.ok_or(Error::Numerical)?;
         let bend = if let Axes::Bent(bend) = &axes { Some(bend) } else { None };
         let ceiling = bend.and_then(|bend| ceiling::ceiling(&self.chain, bend, slab, runtime));
         let search = Search {
             bend,
-            ceiling: ceiling.unwrap_or(self.chain.len as u32),
             noise: lines.noise,
             widest_t: self.chain.widest_t(),
             runtime,
-            work_limit: curves.work_limit,
-            work: AtomicU64::new(0),
-            best: Default::default(),
+            race: Race::new(ceiling.unwrap_or(self.chain.len as u32), work_limit),
+            idle: Default::default(),
         };
-        for (order, slopes) in slope_ranges(lines.slopes, self.chain.typical_slope()).enumerate() {
+        for slopes in slope_ranges(slopes, self.chain.typical_slope()) {
             let cell = Cell::of_slopes(slopes, slab);
-            search.explore_root(&self.chain, cell, lines.intercepts, order, &mut self.spare);
+            search.explore_root(&self.chain, cell, lines.intercepts, &mut self.spare);
         }
         runtime.check()?;
-        let (runs, upper_bound, cell) = search.outcome().ok_or(Error::Numerical)?;
+        let (runs, upper_bound, cell) = search.race.outcome().ok_or(Error::Numerical)?;
         let line = Line { centre: cell.intercept(), spread: cell.slope.centre };
         let params = match axes {
             Axes::Straight(paper) => paper.params(line),
@@ -106,7 +142,7 @@ impl Searcher {
         if !(params.origin.is_finite() && params.scale.is_normal()) {
             return Err(Error::Numerical);
         }
-        Ok(Found { runs, upper_bound, params })
+        Ok((runs, upper_bound, params))
     }
 
     /// Plots the points into the chain.
@@ -115,11 +151,15 @@ impl Searcher {
         if x.first() == x.last() {
             return Err(Error::TooFewValues);
         }
+        if x.len() > race::MOST_POINTS {
+            return Err(Error::Invalid("MAXNOR has too many points"));
+        }
         let (least, middle, range) = (x[0], x[x.len() / 2], x[x.len() - 1] - x[0]);
         chain.t.clone_from(&self.points.variates);
         let linear = Paper::linear(middle, range);
         let linear_noise = ROUNDING * (middle.abs() / range);
-        let mut lines = Lines { slopes: (0.0, 0.0), intercepts: None, noise: linear_noise };
+        let slope = model.origin.and(model.spread);
+        let mut lines = Lines { slope, intercepts: None, noise: linear_noise };
         if model.has_free_threshold() && curves.least_origin >= least {
             return Err(Error::OutsideSupport);
         }
@@ -156,10 +196,6 @@ impl Searcher {
             }
         }
         chain.seal(x.len());
-        lines.slopes = match (model.origin, model.spread) {
-            (Some(_), Some(spread)) => (spread, spread),
-            _ => chain.slope_limits(&slab, lines.noise).ok_or(Error::Numerical)?,
-        };
         Ok((axes, slab, lines))
     }
 }

@@ -21,6 +21,14 @@ impl Span {
     }
 }
 
+/// The three ways in which a cell can be halved.
+#[derive(Clone, Copy)]
+pub(super) enum Axis {
+    Height,
+    Slope,
+    Threshold,
+}
+
 /// A threshold, by its distance below the least value.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Threshold {
@@ -113,6 +121,20 @@ impl Bend {
         (near < distance && distance < far).then(|| self.threshold(distance))
     }
 
+    /// How the rises between points change across a slab.
+    pub fn rises(&self, slab: &Slab) -> Rises {
+        let (far, near) = (slab.far.distance, slab.near.distance);
+        // As the threshold moves, the axis keeps its steepness at one value between the anchors,
+        // which rises with the distance. This is the factor of that value in `Rises::between`.
+        let steady = |Threshold { distance, kappa, .. }: Threshold| {
+            let product = (self.low + distance) * (self.high + distance);
+            let value = product * kappa / (self.high - self.low) - distance;
+            let value = value.clamp(self.low, self.high);
+            (value + near) / (value + far)
+        };
+        Rises { far, near, least: steady(slab.near), most: steady(slab.far) }
+    }
+
     /// Plots values that are measured from the least.
     pub fn plot(&self, threshold: Threshold, x: &[f64], out: &mut Vec<f64>) {
         Paper::logarithmic(self.low, -threshold.distance).plot(x, out);
@@ -126,5 +148,24 @@ impl Bend {
             scale: (self.low + distance) * (kappa * line.centre).exp(),
             spread: kappa * line.spread,
         }
+    }
+}
+
+/// Bounds on a rise anywhere in a slab, relative to that at its far end.
+#[derive(Clone, Copy)]
+pub(super) struct Rises {
+    far: f64,
+    near: f64,
+    least: f64,
+    most: f64,
+}
+
+impl Rises {
+    /// The middle and the radius of that ratio, for any two values from `low` to `high`.
+    pub fn between(&self, low: f64, high: f64) -> (f64, f64) {
+        let factor = |value: f64| (value + self.far) / (value + self.near);
+        let (least, most) = (self.least * factor(high), self.most * factor(low));
+        let Span { centre, radius } = Span::between(least.min(1.0), most.max(1.0));
+        (centre, radius)
     }
 }

@@ -1,49 +1,37 @@
 //! Branch and bound over cells of curves.
 //!
+//! A cell fills a [`Grid`], and its parts are sifted by that alone. Those that survive are held
+//! against the points, drop the ones that they decide, and fill finer grids. A cell too thin or
+//! too small for a grid is halved, and both halves are held against the points.
+//!
 //! A curve counts only if it clears every point by a margin of rounding errors, so that its
 //! parameters really give the runs claimed. Cells are not split below that margin.
 
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::chain::{Chain, View, padded};
+use super::grid::{Grid, LONG_CHAIN, Mesh, Patch};
 use super::marks::{Marks, Movement, mark, movement, narrow};
-use super::region::{Bend, Cell, Slab, Span};
+use super::race::{Race, SHARED_LEVELS, Turn};
+use super::region::{Axis, Bend, Cell, Slab, Span};
 use crate::Runtime;
 
 /// The margin, relative to the size of the line.
 const CLEARANCE: f64 = 1e-13;
-/// The cost of visiting a cell, in point evaluations.
+/// The cost of visiting a cell, and of a point in a grid, in point evaluations.
 const CELL_WORK: u64 = 64;
-/// The top levels of the tree are shared among threads, if their chains are this long.
-const SHARED_LEVELS: u32 = 20;
+const GRID_WORK: u64 = 8;
+/// The halves of a cell are offered to other threads if its chain is this long.
 const SHARED_CHAIN: usize = 256;
-/// A chain is narrowed once fewer than one in `FEW_OPEN` of its points are open, or after so many
-/// levels without.
-const FEW_OPEN: usize = 6;
-const MOST_UNNARROWED: u32 = 3;
-
-/// The best curve so far. Among equals the one that a single thread would meet first wins, so
-/// the result does not depend on the number of threads.
-#[derive(Default)]
-pub(super) struct Best {
-    score: AtomicU64,
-    cell: Mutex<Cell>,
-    /// The largest bound among the cells that were abandoned at the work limit.
-    abandoned: AtomicU32,
-}
 
 /// A cell's place in the tree.
 #[derive(Clone, Copy, Default)]
 struct Place {
-    /// Sorts the cells of the shared levels in the order of a depth-first walk.
-    order: u32,
-    depth: u32,
+    turn: Turn,
     /// Crossings that the chain no longer shows.
     settled: u32,
-    /// As measured when the chain was last narrowed, and how many levels up that was.
+    /// As last measured.
     movement: Movement,
-    since_narrowed: u32,
 }
 
 impl Place {
@@ -51,73 +39,62 @@ impl Place {
         self.settled + crossings + 1
     }
 
-    fn score(self, runs: u32) -> u64 {
-        u64::from(runs) << 32 | u64::from(!self.order)
-    }
-
     fn child(self, second: bool) -> Place {
-        let bit = if second && self.depth < SHARED_LEVELS {
-            1 << (SHARED_LEVELS - 1 - self.depth)
-        } else {
-            0
-        };
-        Place { order: self.order | bit, depth: self.depth + 1, ..self }
+        Place { turn: self.turn.child(second), ..self }
     }
+}
+
+/// A grid, and the levels for which it is yet to be used.
+#[derive(Clone, Copy)]
+struct Sieve<'a> {
+    grid: &'a Grid,
+    levels: u32,
 }
 
 /// The memory of one level of the tree.
 #[derive(Default)]
 struct Frame {
-    chain: Chain,
     /// Heights at the threshold that splits the slab.
     middle: Vec<f64>,
     marks: [Marks; 2],
 }
 
-/// One thread's unused frames, and the work that it has not yet reported.
+/// One thread's unused memory, and the work that it has not yet reported.
+// Boxed because they are taken and put back at every cell.
+#[allow(clippy::vec_box)]
 #[derive(Default)]
 pub(super) struct Spare {
-    // Boxed because a frame is taken and put back at every cell.
-    #[allow(clippy::vec_box)]
     frames: Vec<Box<Frame>>,
+    chains: Vec<Box<Chain>>,
+    grids: Vec<Box<Grid>>,
     work: u64,
 }
 
 pub(super) struct Search<'a> {
     pub bend: Option<&'a Bend>,
-    /// The most runs that any curve can have.
-    pub ceiling: u32,
     pub noise: f64,
     pub widest_t: f64,
     pub runtime: &'a Runtime,
-    pub work_limit: u64,
-    pub work: AtomicU64,
-    pub best: Best,
+    pub race: Race,
+    /// The memory of threads that have finished a share.
+    pub idle: Mutex<Vec<Spare>>,
 }
 
 impl Search<'_> {
-    /// The most runs found, the most there can be, and the cell whose central line has the former.
-    pub fn outcome(self) -> Option<(u32, u32, Cell)> {
-        let runs = (self.best.score.into_inner() >> 32) as u32;
-        let cell = self.best.cell.into_inner().unwrap_or_else(PoisonError::into_inner);
-        (runs > 0).then(|| (runs, runs.max(self.best.abandoned.into_inner()), cell))
-    }
-
-    /// Searches all lines with the slopes of `cell`, the `order`-th range of slopes.
+    /// Searches all lines with the slopes of `cell`.
     pub fn explore_root(
         &self,
         all: &Chain,
         mut cell: Cell,
         intercepts: Option<(f64, f64)>,
-        order: usize,
         spare: &mut Spare,
     ) {
-        let order = (order as u32) << SHARED_LEVELS;
-        let place = Place { order, since_narrowed: u32::MAX, ..Place::default() };
+        let place = Place::default();
         let mut frame = spare.frames.pop().unwrap_or_default();
-        let Frame { chain, marks: [marks, _], .. } = &mut *frame;
+        let mut chain = spare.chains.pop().unwrap_or_default();
+        let marks = &mut frame.marks[0];
         marks.open_all(all.len);
-        narrow(&all.view(), &cell, marks, chain);
+        narrow(&all.view(), &cell, marks, &mut chain);
         if intercepts.is_none() {
             // Turning about the middle of the points keeps height and slope apart.
             let t = &mut chain.t[..chain.len];
@@ -134,6 +111,8 @@ impl Search<'_> {
             self.assess(&chain.view(), &cell, place, marks);
             self.explore(&chain.view(), &cell, place, marks, spare);
         }
+        self.race.end_tree();
+        spare.chains.push(chain);
         spare.frames.push(frame);
     }
 
@@ -145,25 +124,26 @@ impl Search<'_> {
     /// Marks the chain, and keeps the cell's central line if it is the best so far.
     fn assess(&self, chain: &View, cell: &Cell, place: Place, marks: &mut Marks) {
         mark(chain, cell, marks);
-        let score = place.score(place.runs(marks.crossings));
-        if score > self.best.score.load(Relaxed) && chain.is_clear_of(cell, self.margin(cell)) {
-            let mut best = self.best.cell.lock().unwrap_or_else(PoisonError::into_inner);
-            if self.best.score.fetch_max(score, Relaxed) < score {
-                *best = *cell;
-            }
+        let runs = place.runs(marks.crossings);
+        if self.race.would_lead(place.turn, runs) && chain.is_clear_of(cell, self.margin(cell)) {
+            self.race.enter(place.turn, runs, cell);
         }
     }
 
-    /// Counts `work`, and says whether the search may go on.
-    fn may_continue(&self, work: u64, spare: &mut Spare) -> bool {
+    /// Whether to spend `work` on a cell whose lines have at most these crossings.
+    fn is_worth(&self, place: Place, crossings: u32, work: u64, spare: &mut Spare) -> bool {
+        if !self.race.would_lead(place.turn, place.runs(crossings)) {
+            return false;
+        }
         spare.work += work;
-        if spare.work >= self.work_limit.min(1 << 18) {
-            self.work.fetch_add(std::mem::take(&mut spare.work), Relaxed);
+        let allowed = self.race.within_limit(&mut spare.work) && self.runtime.check().is_ok();
+        if !allowed {
+            self.race.abandon(place.runs(crossings));
         }
-        let within_limit = self.work.load(Relaxed) < self.work_limit;
-        (within_limit || self.best.score.load(Relaxed) == 0) && self.runtime.check().is_ok()
+        allowed
     }
 
+    /// Searches a cell whose points have been marked.
     fn explore(
         &self,
         parent: &View,
@@ -172,94 +152,164 @@ impl Search<'_> {
         marks: &Marks,
         spare: &mut Spare,
     ) {
-        let most_runs = place.runs(marks.bound).min(self.ceiling);
-        if place.score(most_runs) <= self.best.score.load(Relaxed) {
+        if !self.is_worth(place, marks.bound, parent.len as u64 + CELL_WORK, spare) {
             return;
         }
-        if !self.may_continue(parent.len as u64 + CELL_WORK, spare) {
-            self.best.abandoned.fetch_max(most_runs, Relaxed);
-            return;
-        }
-        let mut frame = spare.frames.pop().unwrap_or_default();
-        let Frame { chain: shorter, middle, marks: halves_marks } = &mut *frame;
-        let mut chain = *parent;
-        // Marking a point costs far less than copying it, so wait until most can be left behind.
+        // Copying a long chain costs time and memory, so wait until a good part can be left behind.
         // A cell that may be too small to split must be judged by fresh movements.
         let smallest = cell.height.radius <= 2.0 * self.margin(cell);
-        let few_open = marks.open as usize * FEW_OPEN < parent.len;
-        if few_open || smallest || place.since_narrowed >= MOST_UNNARROWED {
+        let shortens =
+            smallest || parent.len < LONG_CHAIN || 4 * (marks.open as usize) < 3 * parent.len;
+        let mut shorter = shortens.then(|| spare.chains.pop().unwrap_or_default());
+        if let Some(shorter) = &mut shorter {
             place.settled += narrow(parent, cell, marks, shorter);
-            chain = shorter.view();
-            (place.movement, place.since_narrowed) = (movement(&chain, cell), 0);
-        } else {
-            place.since_narrowed += 1;
         }
-        if let Some(halves) = self.split(chain, cell, &mut place.movement, middle) {
-            for ((chain, cell), marks) in halves.iter().zip(halves_marks.iter_mut()) {
-                self.assess(chain, cell, place, marks);
-            }
-            let promise = |half: usize| halves_marks[half].bound + halves_marks[half].crossings;
-            let first = usize::from(promise(1) > promise(0));
-            let visit = |second: bool, spare: &mut Spare| {
-                let half = first ^ usize::from(second);
-                let (chain, cell) = &halves[half];
-                self.explore(chain, cell, place.child(second), &halves_marks[half], spare);
-            };
-            if self.runtime.threaded() && place.depth < SHARED_LEVELS && chain.len >= SHARED_CHAIN {
-                self.visit_both(visit, spare);
-            } else {
-                visit(false, spare);
-                visit(true, spare);
-            }
+        let chain = shorter.as_ref().map_or(*parent, |shorter| shorter.view());
+        place.movement = movement(&chain, cell);
+        match Mesh::of(chain.len, cell, place.movement, self.margin(cell)) {
+            Some(mesh) => self.divide_by_grid(chain, cell, place, mesh, spare),
+            None => self.divide_by_points(chain, cell, place, spare),
+        }
+        spare.chains.extend(shorter);
+    }
+
+    fn divide_by_points(&self, chain: View, cell: &Cell, mut place: Place, spare: &mut Spare) {
+        let Some(cut) = self.cut(cell, &mut place.movement) else { return };
+        let mut frame = spare.frames.pop().unwrap_or_default();
+        let Frame { middle, marks } = &mut *frame;
+        let halves = self.halves(chain, cut, middle);
+        for ((chain, cell), marks) in halves.iter().zip(marks.iter_mut()) {
+            self.assess(chain, cell, place, marks);
+        }
+        let promise = marks.each_ref().map(|marks| marks.bound + marks.crossings);
+        self.visit_both(chain.len, place, promise, spare, |half, place, spare| {
+            self.explore(&halves[half].0, &halves[half].1, place, &marks[half], spare);
+        });
+        spare.frames.push(frame);
+    }
+
+    fn divide_by_grid(
+        &self,
+        chain: View,
+        cell: &Cell,
+        place: Place,
+        mesh: Mesh,
+        spare: &mut Spare,
+    ) {
+        let mut grid = spare.grids.pop().unwrap_or_default();
+        grid.fill(&chain, cell, self.bend, mesh, place.movement.lever);
+        spare.work += GRID_WORK * chain.len as u64;
+        self.sift(
+            chain,
+            cell,
+            place,
+            Sieve { grid: &grid, levels: mesh.levels },
+            &mesh.whole(),
+            spare,
+        );
+        spare.grids.push(grid);
+    }
+
+    /// Searches a cell that is a patch of a grid. Its parts are not marked while the grid serves.
+    fn sift(
+        &self,
+        chain: View,
+        cell: &Cell,
+        place: Place,
+        sieve: Sieve,
+        patch: &Patch,
+        spare: &mut Spare,
+    ) {
+        let mut frame = spare.frames.pop().unwrap_or_default();
+        let mut inner = place;
+        let cut = self.cut(cell, &mut inner.movement).filter(|_| sieve.levels > 0);
+        if let Some((cut, patches)) = cut.and_then(|cut| Some((cut, patch.halves(cut.0)?))) {
+            let halves = self.halves(chain, cut, &mut frame.middle);
+            let bounds = patches.each_ref().map(|patch| sieve.grid.bound(patch));
+            let sieve = Sieve { levels: sieve.levels - 1, ..sieve };
+            self.visit_both(chain.len, inner, bounds, spare, |half, place, spare| {
+                if self.is_worth(place, bounds[half], CELL_WORK, spare) {
+                    let (chain, cell) = &halves[half];
+                    self.sift(*chain, cell, place, sieve, &patches[half], spare);
+                }
+            });
+        } else {
+            let marks = &mut frame.marks[0];
+            self.assess(&chain, cell, place, marks);
+            self.explore(&chain, cell, place, marks, spare);
         }
         spare.frames.push(frame);
     }
 
-    /// Offers the second half to another thread, which then needs frames of its own.
-    fn visit_both(&self, visit: impl Fn(bool, &mut Spare) + Sync, spare: &mut Spare) {
-        let shared = Mutex::new(spare);
-        let own = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+    /// Visits the half with more `promise` first, and offers the other to an idle thread.
+    fn visit_both(
+        &self,
+        points: usize,
+        place: Place,
+        promise: [u32; 2],
+        spare: &mut Spare,
+        visit: impl Fn(usize, Place, &mut Spare) + Sync,
+    ) {
+        let first = usize::from(promise[1] > promise[0]);
+        let visit = |second: bool, spare: &mut Spare| {
+            visit(first ^ usize::from(second), place.child(second), spare);
+        };
+        if !self.runtime.threaded() || place.turn.depth >= SHARED_LEVELS || points < SHARED_CHAIN {
+            visit(false, spare);
+            return visit(true, spare);
+        }
+        let own = Mutex::new(spare);
         rayon::join_context(
-            |_| visit(false, &mut own()),
-            |context| match shared.try_lock() {
-                Ok(mut spare) if !context.migrated() => visit(true, &mut spare),
-                other => {
-                    drop(other);
-                    visit(true, &mut Spare::default());
+            |_| visit(false, &mut lock(&own)),
+            |context| {
+                if !context.migrated()
+                    && let Ok(mut spare) = own.try_lock()
+                {
+                    return visit(true, &mut spare);
                 }
+                let mut spare = lock(&self.idle).pop().unwrap_or_default();
+                visit(true, &mut spare);
+                lock(&self.idle).push(spare);
             },
         );
     }
 
     /// Halves the cell where it moves the points most: in height, slope or threshold.
-    fn split<'a>(
-        &self,
-        chain: View<'a>,
-        cell: &Cell,
-        movement: &mut Movement,
-        middle: &'a mut Vec<f64>,
-    ) -> Option<[(View<'a>, Cell); 2]> {
+    fn cut(&self, cell: &Cell, movement: &mut Movement) -> Option<(Axis, [Cell; 2])> {
         let (height, slope) = (cell.height.radius, cell.slope.radius * movement.lever);
         let floor = 2.0 * self.margin(cell);
         if let Some(bend) =
             self.bend.filter(|_| movement.by_threshold > height.max(slope).max(floor))
             && let Some(threshold) = bend.middle(&cell.slab)
         {
-            bend.plot(threshold, &chain.x[..padded(chain.len) - 1], middle);
-            middle.push(0.0);
             movement.by_threshold *= 0.5;
-            let (outer, inner) =
-                (Slab { near: threshold, ..cell.slab }, Slab { far: threshold, ..cell.slab });
-            return Some([
-                (View { near: middle, ..chain }, Cell { slab: outer, ..*cell }),
-                (View { far: middle, ..chain }, Cell { slab: inner, ..*cell }),
-            ]);
+            let slabs =
+                [Slab { near: threshold, ..cell.slab }, Slab { far: threshold, ..cell.slab }];
+            return Some((Axis::Threshold, slabs.map(|slab| Cell { slab, ..*cell })));
         }
         if slope > height.max(floor) {
-            Some(cell.slope.halves().map(|slope| (chain, Cell { slope, ..*cell })))
+            Some((Axis::Slope, cell.slope.halves().map(|slope| Cell { slope, ..*cell })))
         } else {
-            let halves = || cell.height.halves().map(|height| (chain, Cell { height, ..*cell }));
-            (height > floor).then(halves)
+            let halves = || cell.height.halves().map(|height| Cell { height, ..*cell });
+            (height > floor).then(|| (Axis::Height, halves()))
         }
     }
+
+    /// The halves of a cut with their chains, which at a new threshold are plotted into `middle`.
+    fn halves<'a>(
+        &self,
+        chain: View<'a>,
+        (axis, [outer, inner]): (Axis, [Cell; 2]),
+        middle: &'a mut Vec<f64>,
+    ) -> [(View<'a>, Cell); 2] {
+        let (Axis::Threshold, Some(bend)) = (axis, self.bend) else {
+            return [(chain, outer), (chain, inner)];
+        };
+        bend.plot(outer.slab.near, &chain.x[..padded(chain.len)], middle);
+        [(View { near: middle, ..chain }, outer), (View { far: middle, ..chain }, inner)]
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -19,6 +19,7 @@ fn normal_curves() -> Measure {
         positions,
         ranks: vec![],
         work_limit: u64::MAX,
+        runs_only: false,
     })
 }
 

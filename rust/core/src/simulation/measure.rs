@@ -2,7 +2,7 @@
 
 use crate::fit::Fitter;
 use crate::fit::paper::Line;
-use crate::maxnor::{self, Curves, Searcher};
+use crate::maxnor::{Curves, Searcher};
 use crate::statistics::{
     EdfScratch, Scale, Scores, chi_square, count_in_classes, per_failed_share, q_statistic,
     shape_quotients, shapiro_wilk, tiku_singh,
@@ -58,7 +58,7 @@ impl Measure {
             Measure::Estimates(_, loglik) => 4 + usize::from(loglik),
             Measure::Edf(_, classes) => 3 + usize::from(classes > 0),
             Measure::StoppedEdf(_) | Measure::SuspendedEdf(_) | Measure::IntervalEdf(_) => 3,
-            Measure::Maxnor(_) => 5,
+            Measure::Maxnor(ref curves) => curves.width(),
             Measure::Q(..) | Measure::TikuSingh(..) | Measure::ShapiroWilk(..) => 1,
             Measure::Combined(..) => 2,
             Measure::Homogeneity { depth: width, .. }
@@ -130,12 +130,7 @@ impl<'a> Evaluator<'a> {
                 let line = self.fitter.fit(model, sample, &self.runtime)?.line;
                 row.copy_from_slice(&self.edf.in_intervals(model.form, &self.fitter.plotted, line));
             }
-            Measure::Maxnor(curves) => {
-                let maxnor::Found { runs, upper_bound, params } =
-                    self.searcher.search(curves, sample, &self.runtime)?;
-                let (least, most) = (f64::from(runs), f64::from(upper_bound));
-                row.copy_from_slice(&[least, most, params.origin, params.scale, params.spread]);
-            }
+            Measure::Maxnor(curves) => self.searcher.measure(curves, sample, &self.runtime, row)?,
             Measure::Q(coefficients, logarithmic) => {
                 row[0] =
                     q_statistic(sample, coefficients, *logarithmic, &mut self.plotted.failures)?;

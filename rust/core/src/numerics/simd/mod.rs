@@ -73,6 +73,12 @@ impl<S: Simd, T: Float> Window<S, T> {
         Window { simd, start, overlap: first_new - start, len, precision: PhantomData }
     }
 
+    /// The place in the slice of the first lane.
+    #[inline(always)]
+    pub(crate) fn start(self) -> usize {
+        self.start
+    }
+
     #[inline(always)]
     pub(crate) fn load(self, values: &[T]) -> T::Wide<S> {
         if self.len >= Self::LEN {
