@@ -105,7 +105,7 @@ def most_runs(t, y, slope=None, intercepts=(-np.inf, np.inf)):
 
 
 def sweep(t, y):
-    """MAXNOR of points in general position, by turning a line about each point."""
+    """MAXNOR by turning a line about each point."""
     n, best = len(t), 1
     places = np.arange(n)
     for pivot in range(n):

@@ -80,7 +80,8 @@ def test_known_shape_and_known_location(rng):
             ("weibull3", {"location": 2.5}, twins.most_runs(t, np.log(x - 2.5))),
             ("weibull3", {"shape": 2}, twins.most_runs(z, x, intercepts=(2.9, x[0]))),
         ):
-            found = max_runs(x, family, fixed=fixed, min_location=2.9)
+            least = {"min_location": 2.9} if fixed == {"shape": 2} else {}
+            found = max_runs(x, family, fixed=fixed, **least)
             assert found.runs == wanted
             assert_has_its_runs(found, x, p)
 

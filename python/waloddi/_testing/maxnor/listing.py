@@ -7,7 +7,9 @@ from typing import Unpack
 from ..._base import checks, core, limits
 from ..._base.core_inputs import Params
 from ..._base.errors import NotApplicableError
+from ..._base.progress import shows_progress
 from ..._base.result import Result
+from ..._base.unused import warn_unused
 from ..._base.wording import figure, params_text, table_text
 from ..._data.sample import Data
 from ..._engine.cost import worker_count
@@ -70,8 +72,14 @@ class MaxnorListing(Result):
         return table_text([heading, *rows])
 
 
+@shows_progress
 def maxnor_listing(
-    data: Data, family: str, *, workers: int | None = None, **plotting: Unpack[Plotting]
+    data: Data,
+    family: str,
+    *,
+    workers: int | None = None,
+    progress: bool | None = None,
+    **plotting: Unpack[Plotting],
 ) -> MaxnorListing:
     """Lists every combination of points whose curve reaches MAXNOR. Keywords as in `max_runs`.
 
@@ -93,12 +101,14 @@ def maxnor_listing(
     return MaxnorListing(family, found.runs, tuple(_curve(problem, *row) for row in rows))
 
 
+@shows_progress
 def m_min(
     data: Data,
     family: str,
     *,
     min_runs: int = 1,
     workers: int | None = None,
+    progress: bool | None = None,
     **plotting: Unpack[Plotting],
 ) -> RunsCurve:
     """The curve of least squared deviations among those with at least `min_runs` runs.
@@ -106,6 +116,8 @@ def m_min(
     The other keywords are those of `max_runs`.
     """
     runs = checks.whole("min_runs", min_runs, 1, limits.MAXNOR_POINTS)
+    if plotting.get("work_limit") is not None:
+        warn_unused("work_limit", "m_min does not search")
     problem = (_small_problem if runs > 1 else Problem.of)(data, family, plotting)
     row = core.least_squares_curve(
         problem.curves, problem.observations, runs, worker_count(workers)
@@ -119,7 +131,7 @@ def m_min(
 def _small_problem(data: Data, family: str, plotting: Plotting) -> Problem:
     problem = Problem.of(data, family, plotting)
     most = limits.LISTING_POINTS[problem.curves.model.freedom]
-    if problem.points.values.size > most:
+    if problem.n_points > most:
         raise NotApplicableError(
             f"this goes through every combination of points, and is limited to {most:,} points "
             f"for {family}; choose some with ranks="

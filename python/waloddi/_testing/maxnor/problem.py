@@ -13,6 +13,7 @@ from ..._base import checks, core, limits
 from ..._base.core_inputs import Floats, Model, Observations, Rounding, Rows
 from ..._base.errors import InputError, NotApplicableError
 from ..._base.measures import Curves
+from ..._base.unused import warn_unused
 from ..._data.sample import (
     LEAST_SIZE,
     Data,
@@ -74,6 +75,8 @@ class Problem:
             raise InputError("MAXNOR can fix only a shape, a sigma or a three-parameter location")
         sample, rounding = _transformed(as_sample(data), plotting)
         least_origin = checks.number("min_location", plotting.get("min_location", 0.0))
+        if least_origin and not model.has_free_threshold:
+            warn_unused("min_location", f"this {kind.name} has no free location")
         require_support(sample, kind, model)
         if model.has_free_threshold and least_origin >= least_failure(sample):
             raise NotApplicableError(
@@ -97,6 +100,11 @@ class Problem:
             else checks.whole("work_limit", limit, 1, 2**62),
         )
         return cls(kind, dict(fixed or {}), sample, rounding, observations, curves, ranks)
+
+    @property
+    def n_points(self) -> int:
+        curves = self.curves
+        return _point_count(self.observations, curves.ranks, curves.model, self.family.name)
 
     @cached_property
     def points(self) -> Points:
@@ -165,7 +173,7 @@ def _point_count(
 ) -> int:
     failures, classes = observations.failures, observations.classes
     values = classes.values[(classes.counts > 0) & np.isfinite(classes.values)]
-    values = np.concatenate([failures.values, values])
+    values = np.concatenate([failures.values, values]) if values.size else failures.values
     values = values[np.array(ranks) - 1] if ranks else values
     if values.size > limits.MAXNOR_POINTS:
         raise NotApplicableError(
@@ -173,7 +181,7 @@ def _point_count(
             "choose some with ranks="
         )
     least = max(2, model.freedom)
-    if values.size < LEAST_SIZE or np.count_nonzero(np.diff(values)) + 1 < least:
+    if values.size < LEAST_SIZE or np.count_nonzero(values[1:] != values[:-1]) + 1 < least:
         raise NotApplicableError(
             f"MAXNOR for {family} needs at least {LEAST_SIZE} points, {least} of them distinct"
         )

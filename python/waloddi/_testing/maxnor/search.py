@@ -15,7 +15,7 @@ from ..._base.progress import shows_progress
 from ..._base.result import Result, instructions_in_use
 from ..._base.wording import params_text
 from ..._data.sample import Data
-from ..._engine.cost import cost
+from ..._engine.cost import cost, worker_count
 from ..._engine.evaluation import measure_sample
 from ..._engine.planner import Route
 from ..._engine.pvalue import TestResult
@@ -120,8 +120,14 @@ class MaxnorTest(TestResult):
         )
 
 
+@shows_progress
 def max_runs(
-    data: Data, family: str, *, workers: int | None = None, **plotting: Unpack[Plotting]
+    data: Data,
+    family: str,
+    *,
+    workers: int | None = None,
+    progress: bool | None = None,
+    **plotting: Unpack[Plotting],
 ) -> MaxRuns:
     """MAXNOR: the most runs that any curve of the family leaves among the plotted points.
 
@@ -143,10 +149,10 @@ def max_runs(
 
 
 def search(problem: Problem, workers: int | None) -> MaxRuns:
-    name = problem.family.name
-    runs, most, *params = measure_sample(problem.curves, problem.observations, name, workers)
+    name, threads = problem.family.name, worker_count(workers)
+    runs, most, *params = measure_sample(problem.curves, problem.observations, name, threads)
     curve = Distribution(problem.family, Params(*params))
-    counts = (problem.points.values.size, problem.sample.n)
+    counts = (problem.n_points, problem.sample.n)
     named = curve.named | problem.fixed
     return MaxRuns(name, int(runs), int(most), runs == most, named, *counts, problem, curve)
 
@@ -169,7 +175,7 @@ def maxnor_test(data: Data, family: str, **options: Unpack[TestOptions]) -> Maxn
 
 def runs_test(problem: Problem, simulation: Simulation, most_cost: float = math.inf) -> MaxnorTest:
     """Refuses to simulate if a replicate would cost more than `most_cost` microseconds."""
-    require_affordable(cost(problem.curves, problem.points.values.size) / 200, most_cost)
+    require_affordable(cost(problem.curves, problem.n_points) / 200, most_cost)
     found = search(problem, simulation.workers)
     population = _population(problem, found)
     notes = (

@@ -1,6 +1,9 @@
 //! The points that a sample puts on probability paper.
 
-use crate::{Error, Form, Observations, Positions, Result};
+use crate::{Error, Form, Observations, Positions, Result, Runtime};
+
+/// The ranks that a thread takes at a time.
+const SHARE: usize = 1 << 14;
 
 /// The plotted points of a sample: its failures, or the upper limits of its occupied classes.
 ///
@@ -25,6 +28,18 @@ impl Points {
         form: Form,
         positions: Positions,
     ) -> Result<()> {
+        self.update_on(&Runtime::default(), sample, chosen, form, positions)
+    }
+
+    /// The same, with the positions shared among a job's threads.
+    pub fn update_on(
+        &mut self,
+        runtime: &Runtime,
+        sample: &Observations,
+        chosen: &[usize],
+        form: Form,
+        positions: Positions,
+    ) -> Result<()> {
         if !sample.failures.counts.is_empty() {
             return Err(Error::Invalid("ranks need one row per failure"));
         }
@@ -44,10 +59,27 @@ impl Points {
         if size != self.size || self.new_ranks != self.ranks {
             self.size = size;
             std::mem::swap(&mut self.ranks, &mut self.new_ranks);
-            self.hazards.clear();
-            self.hazards.extend(self.ranks.iter().map(|&rank| positions.hazard(rank, size)));
-            self.variates.clone_from(&self.hazards);
-            form.quantiles_of_hazards(&mut self.variates);
+            for column in [&mut self.hazards, &mut self.variates] {
+                column.resize(self.ranks.len(), 0.0);
+            }
+            let place = |ranks: &[f64], hazards: &mut [f64], variates: &mut [f64]| {
+                for (hazard, &rank) in hazards.iter_mut().zip(ranks) {
+                    *hazard = positions.hazard(rank, size);
+                }
+                variates.copy_from_slice(hazards);
+                form.quantiles_of_hazards(variates);
+            };
+            if self.ranks.len() <= SHARE {
+                place(&self.ranks, &mut self.hazards, &mut self.variates);
+                return Ok(());
+            }
+            let columns = self.hazards.chunks_mut(SHARE).zip(self.variates.chunks_mut(SHARE));
+            let shares = self.ranks.chunks(SHARE).zip(columns);
+            runtime.share(
+                shares,
+                || (),
+                |(), (ranks, (hazards, variates))| place(ranks, hazards, variates),
+            )?;
         }
         Ok(())
     }
@@ -57,7 +89,8 @@ impl Points {
         let mut rank = 0.0;
         // Johnson's adjustment, which steps by exactly 1 until the first suspension.
         sample.for_each_failure(|_, _, at_risk| {
-            rank += (size + 1.0 - rank) / (at_risk + 1.0);
+            rank +=
+                if rank + at_risk == size { 1.0 } else { (size + 1.0 - rank) / (at_risk + 1.0) };
             self.new_ranks.push(rank);
         });
         for (limit, count) in sample.classes.iter() {

@@ -43,12 +43,18 @@ impl Chain {
     }
 
     /// Lets the columns in use take `len` points.
+    #[inline]
     pub fn make_room(&mut self, len: usize, bent: bool) {
+        if (if bent { &self.x } else { &self.t }).len() < padded(len) {
+            self.grow(padded(len + len / 8), bent);
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, len: usize, bent: bool) {
         let columns = [&mut self.t, &mut self.far, &mut self.near, &mut self.x];
         for column in columns.into_iter().take(if bent { 4 } else { 2 }) {
-            if column.len() < padded(len) {
-                column.resize(padded(len), 0.0);
-            }
+            column.resize(len, 0.0);
         }
     }
 
@@ -77,16 +83,39 @@ impl Chain {
         let high = 2.0 * steepest * slab.stretch();
         (low <= high && high < 1e300).then_some((low, high))
     }
+}
 
+kernel! {
     /// The least and the greatest height at t = 0 of a line of these slopes through any point.
-    pub fn heights(&self, cell: &Cell) -> (f64, f64) {
-        let near = if self.near.is_empty() { &self.far } else { &self.near };
-        (0..self.len).fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), i| {
-            let (line, reach) =
-                (cell.slope.centre * self.t[i], cell.slope.radius * self.t[i].abs());
-            let (least, most) = (self.far[i].min(near[i]), self.far[i].max(near[i]));
-            (low.min(least - line - reach), high.max(most - line + reach))
-        })
+    pub(super) fn heights(simd, chain: &View, cell: &Cell) -> (f64, f64) {
+        let near = if chain.near.is_empty() { chain.far } else { chain.near };
+        let (mut low, mut high) = (Lanes::splat(simd, f64::MAX), Lanes::splat(simd, f64::MIN));
+        for window in windows(simd, chain.len) {
+            let (t, far, near) = (window.load(chain.t), window.load(chain.far), window.load(near));
+            let (line, reach) = (t * cell.slope.centre, t.abs() * cell.slope.radius);
+            low = low.min(far.min(near) - line - reach);
+            high = high.max(far.max(near) - line + reach);
+        }
+        (low.reduce_min(), high.reduce_max())
+    }
+}
+
+kernel! {
+    /// A bound for every line with these slopes. Crossings go up and down by turns, and the points
+    /// can pass a line upwards only where they are steeper, and downwards where they are flatter.
+    pub(super) fn most_crossings(simd, chain: &Chain, slopes: (f64, f64), stretch: f64) -> u32 {
+        let near = if chain.near.is_empty() { &chain.far } else { &chain.near };
+        let (one, none) = (Lanes::splat(simd, 1.0), Lanes::splat(simd, 0.0));
+        let (flattest, steepest) = (slopes.0 / stretch, slopes.1 * stretch);
+        let (mut upwards, mut downwards) = (none, none);
+        for window in windows(simd, chain.len - 1) {
+            let run = window.load(&chain.t[1..]) - window.load(&chain.t);
+            let most_rise = window.load(&near[1..]) - window.load(near);
+            let least_rise = window.load(&chain.far[1..]) - window.load(&chain.far);
+            upwards += window.once(most_rise.simd_lt(run * flattest).select(none, one));
+            downwards += window.once(least_rise.simd_gt(run * steepest).select(none, one));
+        }
+        2 * upwards.reduce_sum().min(downwards.reduce_sum()) as u32 + 1
     }
 }
 

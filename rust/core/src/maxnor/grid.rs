@@ -71,10 +71,10 @@ impl Mesh {
         };
         let layers = |count: f64| if bent { parts(count, movement.by_threshold) } else { 1 };
         let (mesh, in_shape) = if points < LONG_CHAIN {
-            let levels = if bent { 7 } else { 5 };
+            let levels = if bent { 6 + u32::from(points >= 100) } else { 5 };
             let mesh =
                 Mesh { heights: BINS, slopes: SLOPES, layers: layers(4.0), blocks: 0, levels };
-            (mesh, slope > 0.0 && slope < 8.0 * height)
+            (mesh, most < 8.0 * height && most < 16.0 * slope)
         } else {
             let root = (points as f64).sqrt();
             let (bins, rows, levels) = if bent {

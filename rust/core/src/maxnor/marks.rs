@@ -149,7 +149,7 @@ kernel! {
     /// Returns the crossings that every line of the cell has, and that `out` no longer shows.
     pub(super) fn narrow(simd, chain: &View, cell: &Cell, marks: &Marks, out: &mut Chain) -> u32 {
         let (len, bent) = (chain.len, !chain.near.is_empty());
-        out.make_room(len.min(3 * marks.open as usize), bent);
+        out.make_room(marks.open as usize / 2, bent);
         let (stretch, near) = (cell.slab.stretch(), if bent { chain.near } else { chain.far });
         let steepest = (cell.slope.centre + cell.slope.radius) * stretch;
         let flattest = (cell.slope.centre - cell.slope.radius) / stretch;
@@ -176,6 +176,7 @@ kernel! {
             let keep = open & !(passed & has_next) | beside_open;
             crossings.add(keep, above);
             let from = word * WORD;
+            out.make_room(kept + WORD, bent);
             gather(simd, keep, [&chain.t[from..], &chain.far[from..]], [&mut out.t[kept..], &mut out.far[kept..]]);
             if bent {
                 gather(simd, keep, [&chain.near[from..], &chain.x[from..]], [&mut out.near[kept..], &mut out.x[kept..]]);

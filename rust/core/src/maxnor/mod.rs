@@ -21,7 +21,7 @@ mod tests;
 use chain::Chain;
 pub use listing::{Listed, Plot};
 use race::Race;
-use region::{Bend, Cell, Slab};
+use region::{Bend, Slab};
 use search::{Search, Spare};
 
 use crate::fit::paper::{Line, Paper};
@@ -88,7 +88,13 @@ impl Searcher {
         runtime: &Runtime,
         row: &mut [f64],
     ) -> Result<()> {
-        self.points.update(sample, &curves.ranks, curves.model.form, curves.positions)?;
+        self.points.update_on(
+            runtime,
+            sample,
+            &curves.ranks,
+            curves.model.form,
+            curves.positions,
+        )?;
         let (axes, slab, lines) = self.lay_out(curves)?;
         let Chain { len, t, far, .. } = &self.chain;
         if curves.runs_only
@@ -121,16 +127,15 @@ impl Searcher {
         let ceiling = bend.and_then(|bend| ceiling::ceiling(&self.chain, bend, slab, runtime));
         let search = Search {
             bend,
+            intercepts: lines.intercepts,
             noise: lines.noise,
             widest_t: self.chain.widest_t(),
             runtime,
             race: Race::new(ceiling.unwrap_or(self.chain.len as u32), work_limit),
             idle: Default::default(),
         };
-        for slopes in slope_ranges(slopes, self.chain.typical_slope()) {
-            let cell = Cell::of_slopes(slopes, slab);
-            search.explore_root(&self.chain, cell, lines.intercepts, &mut self.spare);
-        }
+        let ranges: Vec<_> = slope_ranges(slopes, self.chain.typical_slope()).collect();
+        search.run(&self.chain, slab, &ranges, &mut self.spare);
         runtime.check()?;
         let (runs, upper_bound, cell) = search.race.outcome().ok_or(Error::Numerical)?;
         let line = Line { centre: cell.intercept(), spread: cell.slope.centre };

@@ -11,7 +11,7 @@ use super::chain::single;
 use crate::numerics::simd::*;
 
 /// Beyond this the search is quicker, since the work here grows as n³.
-const MOST_POINTS: usize = 96;
+pub(super) const MOST_POINTS: usize = 96;
 const PARTNERS: usize = 16;
 const WORD: usize = 32;
 /// Smaller steps between plotted values may be ties that rounding has parted.

@@ -11,7 +11,7 @@ use super::region::Cell;
 /// The levels of the tree that threads can share. A score has a bit for each, below the runs.
 pub(super) const SHARED_LEVELS: u32 = 42;
 pub(super) const MOST_POINTS: usize = (1 << (u64::BITS - SHARED_LEVELS)) - 1;
-const EARLIEST: u64 = (1 << SHARED_LEVELS) - 1;
+const LAST_TURN: u64 = (1 << SHARED_LEVELS) - 1;
 
 /// A cell's turn in a depth-first walk of its tree.
 #[derive(Clone, Copy, Default)]
@@ -28,7 +28,7 @@ impl Turn {
     }
 
     fn score(self, runs: u32) -> u64 {
-        u64::from(runs) << SHARED_LEVELS | (EARLIEST - self.order)
+        u64::from(runs) << SHARED_LEVELS | (LAST_TURN - self.order)
     }
 }
 
@@ -59,13 +59,6 @@ impl Race {
         let mut best = self.cell.lock().unwrap_or_else(PoisonError::into_inner);
         if self.score.fetch_max(turn.score(runs), Relaxed) < turn.score(runs) {
             *best = *cell;
-        }
-    }
-
-    /// Lets the leader go before every turn of the next tree.
-    pub fn end_tree(&self) {
-        if self.score.load(Relaxed) > 0 {
-            self.score.fetch_or(EARLIEST, Relaxed);
         }
     }
 

@@ -9,7 +9,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::chain::{Chain, View, padded};
+use super::chain::{Chain, View, heights, most_crossings, padded};
 use super::grid::{Grid, LONG_CHAIN, Mesh, Patch};
 use super::marks::{Marks, Movement, mark, movement, narrow};
 use super::race::{Race, SHARED_LEVELS, Turn};
@@ -23,6 +23,12 @@ const CELL_WORK: u64 = 64;
 const GRID_WORK: u64 = 8;
 /// The halves of a cell are offered to other threads if its chain is this long.
 const SHARED_CHAIN: usize = 256;
+/// With fewer open points than this, a grid costs more than it saves.
+const LEAST_GRIDDED: usize = 12;
+/// Without grids, a chain is narrowed once fewer than one in `FEW_OPEN` of its points are open, or after so
+/// many levels without.
+const FEW_OPEN: usize = 6;
+const MOST_UNNARROWED: u32 = 3;
 
 /// A cell's place in the tree.
 #[derive(Clone, Copy, Default)]
@@ -32,6 +38,8 @@ struct Place {
     settled: u32,
     /// As last measured.
     movement: Movement,
+    /// The levels since the chain was narrowed.
+    unnarrowed: u32,
 }
 
 impl Place {
@@ -40,7 +48,7 @@ impl Place {
     }
 
     fn child(self, second: bool) -> Place {
-        Place { turn: self.turn.child(second), ..self }
+        Place { turn: self.turn.child(second), unnarrowed: self.unnarrowed + 1, ..self }
     }
 }
 
@@ -72,6 +80,8 @@ pub(super) struct Spare {
 
 pub(super) struct Search<'a> {
     pub bend: Option<&'a Bend>,
+    /// Limits on the value at t = 0, if there are any.
+    pub intercepts: Option<(f64, f64)>,
     pub noise: f64,
     pub widest_t: f64,
     pub runtime: &'a Runtime,
@@ -81,37 +91,62 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Searches all lines with the slopes of `cell`.
-    pub fn explore_root(
+    /// Searches all lines of a slab with slopes in the `ranges`.
+    pub fn run(&self, all: &Chain, slab: Slab, ranges: &[(f64, f64)], spare: &mut Spare) {
+        let place = Place { unnarrowed: MOST_UNNARROWED, ..Place::default() };
+        let (steeper, flatter) =
+            ranges.split_at(ranges.partition_point(|range| range >= &ranges[0]));
+        self.visit_both(all.len, place, [0; 2], spare, |half, place, spare| {
+            self.explore_ranges(all, slab, [steeper, flatter][half], place, spare);
+        });
+    }
+
+    /// Searches neighbouring ranges of slopes in turn, for as long as the rest may hold enough runs.
+    fn explore_ranges(
         &self,
         all: &Chain,
-        mut cell: Cell,
-        intercepts: Option<(f64, f64)>,
+        slab: Slab,
+        ranges: &[(f64, f64)],
+        place: Place,
         spare: &mut Spare,
     ) {
-        let place = Place::default();
+        let (Some((&first, rest)), Some(last)) = (ranges.split_first(), ranges.last()) else {
+            return;
+        };
+        let slopes = (first.0.min(last.0), first.1.max(last.1));
+        if self.race.would_lead(place.turn, place.runs(most_crossings(all, slopes, slab.stretch())))
+        {
+            self.visit_both(all.len, place, [0; 2], spare, |half, place, spare| match half {
+                0 => self.explore_root(all, Cell::of_slopes(first, slab), place, spare),
+                _ => self.explore_ranges(all, slab, rest, place, spare),
+            });
+        }
+    }
+
+    /// Searches all lines with the slopes of `cell`.
+    fn explore_root(&self, all: &Chain, mut cell: Cell, place: Place, spare: &mut Spare) {
         let mut frame = spare.frames.pop().unwrap_or_default();
         let mut chain = spare.chains.pop().unwrap_or_default();
         let marks = &mut frame.marks[0];
         marks.open_all(all.len);
         narrow(&all.view(), &cell, marks, &mut chain);
-        if intercepts.is_none() {
+        if self.intercepts.is_none() {
             // Turning about the middle of the points keeps height and slope apart.
             let t = &mut chain.t[..chain.len];
-            cell.pivot = t.iter().sum::<f64>() / t.len() as f64;
+            let sampled = t.iter().step_by(1 + t.len() / 1000);
+            cell.pivot = sampled.clone().sum::<f64>() / sampled.len() as f64;
             t.iter_mut().for_each(|t| *t -= cell.pivot);
         }
-        let (low, high) = chain.heights(&cell);
+        let (low, high) = heights(&chain.view(), &cell);
         // Uneven room on the two sides keeps the centres off the points of symmetric data.
         let room = (high - low).max(cell.slope.centre);
-        let (least, most) = intercepts.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+        let (least, most) = self.intercepts.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
         let (low, high) = ((low - 0.0173 * room).max(least), (high + 0.0311 * room).min(most));
         if low < high {
             cell.height = Span::between(low, high);
             self.assess(&chain.view(), &cell, place, marks);
             self.explore(&chain.view(), &cell, place, marks, spare);
         }
-        self.race.end_tree();
         spare.chains.push(chain);
         spare.frames.push(frame);
     }
@@ -155,18 +190,25 @@ impl Search<'_> {
         if !self.is_worth(place, marks.bound, parent.len as u64 + CELL_WORK, spare) {
             return;
         }
-        // Copying a long chain costs time and memory, so wait until a good part can be left behind.
+        // Marking a point costs far less than copying it, so wait until enough can be left behind.
         // A cell that may be too small to split must be judged by fresh movements.
         let smallest = cell.height.radius <= 2.0 * self.margin(cell);
-        let shortens =
-            smallest || parent.len < LONG_CHAIN || 4 * (marks.open as usize) < 3 * parent.len;
+        let open = marks.open as usize;
+        let gridded = open >= LEAST_GRIDDED;
+        let due = open * FEW_OPEN < parent.len || place.unnarrowed > MOST_UNNARROWED;
+        let long = parent.len >= LONG_CHAIN;
+        let shortens = smallest || if long { 4 * open < 3 * parent.len } else { gridded || due };
         let mut shorter = shortens.then(|| spare.chains.pop().unwrap_or_default());
         if let Some(shorter) = &mut shorter {
             place.settled += narrow(parent, cell, marks, shorter);
+            place.unnarrowed = 0;
         }
         let chain = shorter.as_ref().map_or(*parent, |shorter| shorter.view());
-        place.movement = movement(&chain, cell);
-        match Mesh::of(chain.len, cell, place.movement, self.margin(cell)) {
+        if shortens || gridded {
+            place.movement = movement(&chain, cell);
+        }
+        let mesh = || Mesh::of(chain.len, cell, place.movement, self.margin(cell));
+        match gridded.then(mesh).flatten() {
             Some(mesh) => self.divide_by_grid(chain, cell, place, mesh, spare),
             None => self.divide_by_points(chain, cell, place, spare),
         }
