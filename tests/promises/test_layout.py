@@ -1,6 +1,8 @@
 """What the import contract in pyproject.toml cannot see."""
 
 import ast
+import graphlib
+import re
 from pathlib import Path
 
 import waloddi
@@ -37,3 +39,24 @@ def test_an_analysis_loads_neither_scipy_nor_matplotlib():
     )
     run = python("-c", code, EXAMPLES / "diesel_fan.csv")
     assert (run.returncode, "B-basis" in run.stdout) == (0, True)
+
+
+def test_the_core_has_few_loose_files_and_no_circle_between_its_folders():
+    core = EXAMPLES.parent / "rust/core/src"
+    assert len(list(core.glob("*.rs"))) <= 6
+    # A name that the crate exports counts for the folder that it comes from.
+    exports = re.findall(r"pub use (\w+)::([^;]+);", (core / "lib.rs").read_text(encoding="utf-8"))
+    homes = {name: home for home, path in exports for name in re.findall(r"\w+", path)}
+    homes |= {path.stem: path.stem for path in core.iterdir()}
+    uses = {path.stem: set() for path in core.iterdir()}
+    for path in core.rglob("*.rs"):
+        if path.stem not in ("lib", "tests"):
+            own = path.relative_to(core).parts[0].removesuffix(".rs")
+            code = path.read_text(encoding="utf-8").partition("#[cfg(test)]\nmod tests {")[0]
+            code = re.sub(r"//.*", "", code)
+            named = " ".join(re.findall(r"crate::(\{[^}]*\}|\w+)", code))
+            uses[own] |= {homes[name] for name in re.findall(r"\w+", named) if name in homes} - {
+                own
+            }
+    assert uses["simulation"] >= {"fit", "recording"}
+    graphlib.TopologicalSorter(uses).prepare()

@@ -18,8 +18,8 @@ from ..timelines import watched_span
 
 _ROUGH_NODES = 48
 _ROUGH_ROUNDS = 30
-# The standard deviations by which windows may overstate how many failures are pinned down.
-_MOST_EXCESS = 2.0
+# Windows that are right pin down as many failures as the sample has, to within about a tenth.
+_MOST_EXCESS = 1.25
 
 
 class _Items(NamedTuple):
@@ -149,11 +149,10 @@ def _pin_down_too_many(windows: OwnWindows, items: _Items) -> bool:
         return False
     ends = np.append(lower, upper)
     nodes = np.quantile(ends[np.isfinite(ends)], np.linspace(0, 1, _ROUGH_NODES), method="nearest")
-    nodes, levels = np.unique(nodes), _rough_distribution(lower, upper, np.unique(nodes))
+    nodes = np.unique(nodes)
+    levels = _rough_distribution(lower, upper, nodes)
     first, last = (np.interp(end, nodes, levels, 0, 1) for end in (windows.first, windows.last))
-    chances = np.maximum(last - first, 0)
-    excess = chances.sum() - np.isfinite(upper - lower).sum()
-    return bool(excess > _MOST_EXCESS * math.sqrt(chances @ (1 - chances)))
+    return bool(np.maximum(last - first, 0).sum() > _MOST_EXCESS * np.isfinite(upper - lower).sum())
 
 
 def _rough_distribution(lower: Floats, upper: Floats, nodes: Floats) -> Floats:
