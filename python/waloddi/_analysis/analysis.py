@@ -12,6 +12,7 @@ from .._base.result import Result, instructions_in_use
 from .._bulk.vote import MomentVote, moment_vote
 from .._data.sample import Data, Sample, as_sample
 from .._data.subsamples import with_batches
+from .._engine.planner import briefly
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import DEFAULT_FAMILIES
 from .._testing.homogeneity import HomogeneityTest, homogeneity_test
@@ -206,7 +207,7 @@ def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] =
         candidates[name] = with_design_values(candidate, lineup)
     skipped: dict[str, str] = {}
     homogeneity = vote = cmh17 = None
-    with skipping("homogeneity", skipped):
+    with skipping("homogeneity", skipped), briefly():
         if sample.n_failures > _LARGEST_HOMOGENEITY_TEST:
             raise NotApplicableError("it is slow at this size; run homogeneity_test")
         homogeneity = homogeneity_test(sample, location=None, **simulation.as_options())

@@ -11,6 +11,7 @@ from .._base.measures import Edf
 from .._base.result import Result
 from .._data.sample import least_failure
 from .._engine.cost import replicate_cost
+from .._engine.planner import briefly
 from .._engine.pvalue import TestResult
 from .._engine.replicas import source_like
 from .._engine.simulation import Simulation
@@ -129,6 +130,7 @@ def _cost(fitted: Fit) -> float:
     )
 
 
+@briefly()
 def with_side_tests(candidate: Candidate, simulation: Simulation) -> Candidate:
     """Adds the tests that need a fit or a simulation of their own."""
     if candidate.fit is None or candidate.test is None:
