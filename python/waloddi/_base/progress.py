@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
+from .errors import InputError
+
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
@@ -115,6 +117,8 @@ def progress_bar(
 
     Unless they are `wanted` themselves, the stages within one that is not wanted stay silent.
     """
+    if wanted not in (None, True, False):
+        raise InputError(f"progress must be True, False or None, not {wanted!r}")
     stages = _HERE.stages
     outer, line = stages[-1].line if stages else None, None
     if wanted or (wanted is None and (outer if stages else _in_terminal())):
