@@ -141,7 +141,8 @@ def test_a_saved_table_loads_whole(tmp_path, ending, arguments):
 @pytest.mark.parametrize("ending", ["json", "csv"])
 def test_format_version_1_keeps_opening(ending):
     stored = ROOT / "tests" / "promises" / "stored"
-    wanted = json.loads((stored / "critical_values_1.json").read_text()) | {"instruction_set": None}
+    wanted = json.loads((stored / "critical_values_1.json").read_text())
+    wanted |= dict.fromkeys(["instruction_set", "route", "route_reason"])
     assert CriticalValues.load(stored / f"critical_values_1.{ending}").to_dict() == wanted
 
 

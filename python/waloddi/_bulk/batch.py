@@ -22,7 +22,6 @@ from .._base.result import Result, instructions_in_use, plain
 from .._base.wording import count_of, table_text
 from .._data.sample import Sample
 from .._engine.evaluation import measure_matrix
-from .._engine.planner import LARGE_SAMPLE
 from .._engine.pvalue import TestResult
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import family_named
@@ -41,10 +40,11 @@ from .._testing.procedure import (
 from .._testing.q import q_test
 from .batch_work import Work
 from .nulls import judge_of, warn_of_unused
-from .rounded_rows import steps_of
-from .shared_nulls import LEAST_SHARING, RoundedRows, can_share
+from .rounded_rows import sharing_plan, steps_of
+from .shared_nulls import RoundedRows, can_share
 
 _SHOWN_ROWS = 10
+_ROUTE = ("route", "route_reason")
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,8 @@ class Batch(Result):
         return [dict(zip(self.columns, row, strict=True)) for row in cells]
 
     def __str__(self) -> str:
-        cells = zip(*(plain(column[:_SHOWN_ROWS]) for column in self.columns.values()), strict=True)
+        names = [name for name in self.columns if name not in _ROUTE]
+        cells = zip(*(plain(self[name][:_SHOWN_ROWS]) for name in names), strict=True)
         rows = [
             ["" if c is None else f"{c:.5g}" if isinstance(c, float) else str(c) for c in row]
             for row in cells
@@ -91,7 +92,7 @@ class Batch(Result):
         errors = count_of(int((self["status"] == "error").sum()), "error")
         return (
             f"{self.family}: {count_of(len(self), 'sample')}, "
-            f"{errors}\n{table_text([list(self.columns), *rows])}"
+            f"{errors}\n{table_text([names, *rows])}"
         )
 
 
@@ -124,7 +125,11 @@ def batch_fit(
     """
     kind = family_named(family)
     measure = Estimates(kind.model(method, fixed), True)
-    work = Work(samples, [*(parameter.name for parameter in kind.parameters), "loglik"], [])
+    work = Work(
+        samples,
+        [*(parameter.name for parameter in kind.parameters), "loglik"],
+        ["status", "message"],
+    )
     for places, matrix in work.matrices():
         rows, ties = measure_matrix(measure, matrix, workers)
         good = (rows[:, 3] == 0) & (matrix.shape[1] - ties >= measure.model.freedom)
@@ -193,7 +198,7 @@ def batch_test(
     work = Work(
         samples,
         ["statistic", "pvalue", "stderr"],
-        ["pvalue_bound", "source", "n_resamples", "seed"],
+        ["pvalue_bound", "source", "n_resamples", "seed", "status", "message", *_ROUTE],
     )
     together = _test_by_shape if shaped else _test_together
     for places, matrix in work.matrices():
@@ -202,7 +207,7 @@ def batch_test(
             together(work, places, matrix, procedure, simulation)
             left = ~work.done[places]
             _test_rounded(work, places[left], matrix[left], procedure, simulation)
-    for places, matrix, steps in work.rounded_samples():
+    for places, matrix, steps in work.rounded_samples(simulation):
         with suppress(InputError):
             _test_rounded(work, places, matrix, procedure_for(matrix), simulation, steps)
 
@@ -241,6 +246,7 @@ def _test_together(
         else null.pvalue_error(pvalues, judge.sign),
         "pvalue_bound": np.array([None, ">", "<"], dtype=object)[bounds],
         "status": "ok",
+        **dict(zip(_ROUTE, null.plan, strict=True)),
     }
     work.fill(
         places[good],
@@ -280,8 +286,7 @@ def _test_rounded(
     steps: Floats | None = None,
 ) -> None:
     """Lets the rows share nulls if enough of them are rounded. `steps` are found if not given."""
-    too_many = procedure.n > LARGE_SAMPLE
-    if len(matrix) < LEAST_SHARING or too_many or not can_share(procedure, simulation):
+    if not can_share(procedure) or not sharing_plan(procedure.n, len(matrix), simulation):
         return
     if steps is None:
         matrix = np.sort(matrix)
@@ -290,10 +295,11 @@ def _test_rounded(
         places, matrix = places[tied], matrix[tied]
         steps = steps_of(matrix)
     even = steps > 0
-    if even.sum() >= LEAST_SHARING:
+    if chosen := sharing_plan(procedure.n, int(even.sum()), simulation):
+        made = {"n": procedure.n, "status": "ok", **dict(zip(_ROUTE, chosen, strict=True))}
         own = replace(simulation, progress=False)
         for rows, cells in RoundedRows(procedure, matrix[even], steps[even], own).tested():
-            work.fill(places[even][rows], cells | {"n": procedure.n, "status": "ok"})
+            work.fill(places[even][rows], cells | made)
 
 
 def _test_alone(

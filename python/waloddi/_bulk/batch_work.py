@@ -13,9 +13,9 @@ from .._base.errors import InputError
 from .._base.progress import progress_bar
 from .._data.arrays import rows_of
 from .._data.sample import LEAST_SIZE, Sample, one_row_each
-from .._engine.planner import LARGE_SAMPLE
+from .._engine.simulation import Simulation
 from .._testing.own_statistic import StatisticError
-from .rounded_rows import even_step
+from .rounded_rows import even_step, sharing_plan
 
 
 class Work:
@@ -30,7 +30,7 @@ class Work:
             "sample": np.arange(size) if keys is None else np.fromiter(keys, dtype=object),
             "n": np.zeros(size, dtype=np.int64),
             **{name: np.full(size, np.nan) for name in numbers},
-            **{name: np.empty(size, dtype=object) for name in (*others, "status", "message")},
+            **{name: np.empty(size, dtype=object) for name in others},
         }
 
     def matrices(self) -> Iterator[tuple[NDArray[np.intp], Floats]]:
@@ -51,11 +51,14 @@ class Work:
             if size >= LEAST_SIZE:
                 yield np.array(list(rows)), np.array(list(rows.values()))
 
-    def rounded_samples(self) -> Iterator[tuple[NDArray[np.intp], Floats, Floats]]:
+    def rounded_samples(
+        self, simulation: Simulation
+    ) -> Iterator[tuple[NDArray[np.intp], Floats, Floats]]:
         """The places, ascending values and steps of the evenly rounded `Sample`s of each size."""
         by_size: dict[int, list[tuple[int, Floats, float]]] = {}
         for place, member in enumerate(self.samples if isinstance(self.samples, list) else ()):
-            if isinstance(member, Sample) and member.n <= LARGE_SAMPLE and even_step(member) > 0:
+            is_even = isinstance(member, Sample) and even_step(member) > 0
+            if is_even and sharing_plan(member.n, len(self.samples), simulation):
                 values = one_row_each(member).failures.values
                 by_size.setdefault(member.n, []).append((place, values, even_step(member)))
         for members in by_size.values():

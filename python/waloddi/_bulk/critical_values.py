@@ -26,6 +26,7 @@ from .._testing.procedure import Procedure, name_of
 from .nulls import null_distributions, warn_of_unused
 
 _CELL_FIELDS = ("values", "stderr", "source", "n_resamples", "seed", "generator")
+_ROUTE = ("route", "route_reason")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +34,8 @@ class CriticalValues(Result):
     """The result of `critical_values`.
 
     `values` and `stderr` have an axis for each of `statistic`, `n` and `alpha` that was given as
-    a sequence, in that order. `source`, `n_resamples`, `seed` and `generator` say where they came
-    from, and have the axes of `statistic` and `n`.
+    a sequence, in that order. `source`, `n_resamples`, `seed`, `generator`, `route` and
+    `route_reason` say where they came from, and have the axes of `statistic` and `n`.
     """
 
     statistic: Any
@@ -51,6 +52,8 @@ class CriticalValues(Result):
     seed: Any
     generator: Any
     instruction_set: str | None = instructions_in_use()
+    route: Any = None
+    route_reason: Any = None
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One row per statistic, size and level, for a DataFrame."""
@@ -62,7 +65,7 @@ class CriticalValues(Result):
             name.removesuffix("s") if name == "values" else name: np.broadcast_to(
                 np.array(getattr(self, name), dtype=object).reshape(*shape[:2], -1), shape
             )
-            for name in _CELL_FIELDS
+            for name in (*_CELL_FIELDS, *(_ROUTE if self.route else ()))
         }
         about = {"family": self.family, "method": self.method}
         return [
@@ -79,7 +82,9 @@ class CriticalValues(Result):
         shapes = [np.shape(axis) for axis in (self.statistic, self.n, self.alpha)]
         extra = {"depth": self.depth, "params": json.dumps(self.params), "axes": json.dumps(shapes)}
         made = {"format_version": FORMAT_VERSION, "instruction_set": self.instruction_set}
-        return csv_text([row | extra | made for row in self.to_rows()])
+        rows = self.to_rows()
+        routes = [{name: row.pop(name, None) for name in _ROUTE} for row in rows]
+        return csv_text([row | extra | made | last for row, last in zip(rows, routes, strict=True)])
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -149,6 +154,7 @@ def _record_from_csv(text: str) -> dict[str, Any]:
         **{name: column(name, str, 0, 1) for name in ("source", "generator")},
         **{name: column(name, int, 0, 1) for name in ("n_resamples", "seed")},
         "instruction_set": first.get("instruction_set") or None,
+        **{name: column(name, str, 0, 1) for name in _ROUTE if first.get(name)},
     }
 
 
@@ -204,14 +210,14 @@ def critical_values(
     if depth != 1 and all(procedure.statistic != "homogeneity" for procedure in procedures[:, 0]):
         warn_unused("depth", "only the homogeneity test has quotients")
     least_tail = float(np.minimum(levels, 1 - levels).min())
-    cells = np.empty((*procedures.shape, len(_CELL_FIELDS)), dtype=object)
+    cells = np.empty((*procedures.shape, len(_CELL_FIELDS + _ROUTE)), dtype=object)
     # One size at a time, so that only its replicates are ever in memory.
     for j, column in enumerate(procedures.T):
         nulls = null_distributions(column.tolist(), least_tail, simulation, float(levels.max()))
         for i, null in enumerate(nulls):
-            made = (null.source, null.n_resamples, null.seed, null.generator)
+            made = (null.source, null.n_resamples, null.seed, null.generator, *null.plan)
             cells[i, j] = np.fromiter((*_critical(column[i], null, levels), *made), dtype=object)
-    values, errors, *origin = (
+    values, errors, *origin, route, reason = (
         np.reshape(f, names.shape + sizes.shape).tolist() for f in np.moveaxis(cells, 2, 0)
     )
     known = {name: float(value) for name, value in (params or {}).items()}
@@ -224,7 +230,14 @@ def critical_values(
         known,
         int(depth),
     )
-    return CriticalValues(*asked, np.array(values)[()], np.array(errors)[()], *origin)
+    return CriticalValues(
+        *asked,
+        np.array(values)[()],
+        np.array(errors)[()],
+        *origin,
+        route=route,
+        route_reason=reason,
+    )
 
 
 def _critical(

@@ -114,7 +114,7 @@ def _simulated_judge(procedure: Procedure, least_tail: float, simulation: Simula
     job = procedure.null_job
     signs = COMBINED_SIGNS if procedure.statistic == "combined" else procedure.sign
     rows = simulation.kept(job, _replicates(job, least_tail, simulation))
-    return joint_judge(*simulated_quotients(rows, rows, signs, simulation), signs)
+    return joint_judge(*simulated_quotients(rows, rows, signs, simulation, job), signs)
 
 
 def _column(column: int, rows: Floats) -> Floats:

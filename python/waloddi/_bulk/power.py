@@ -40,7 +40,7 @@ class Power(Result):
         stderr: The simulation error, that of the critical value included.
         unfitted: The share of samples that the family could not be fitted to, as a Weibull cannot
             to a negative value. They count as rejections. One entry per `n`, as for `n_resamples`
-            and `source`, which says where the critical value came from.
+            and `source`, `route` and `route_reason`, which say where the critical value came from.
     """
 
     statistic: str
@@ -57,6 +57,8 @@ class Power(Result):
     seed: int
     generator: str
     instruction_set: str | None = instructions_in_use()
+    route: Any = None
+    route_reason: Any = None
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the power against the sample size, or against the level if there is one size."""
@@ -127,14 +129,22 @@ def power(
         )
         for procedure in procedures
     ]
-    rates, errors, unfitted, sources, counts = (
+    rates, errors, unfitted, sources, counts, routes, reasons = (
         np.reshape(column, sizes.shape + np.shape(column)[1:])
         for column in zip(*found, strict=True)
     )
     name = name_of(procedures[0].statistic)
     asked = (name, family, label, method, sizes.astype(int).tolist(), levels.tolist())
     made = (sources.tolist(), counts.tolist(), simulation.seed, simulation.generator)
-    return Power(*asked, rates[()], errors[()], unfitted[()], *made)
+    return Power(
+        *asked,
+        rates[()],
+        errors[()],
+        unfitted[()],
+        *made,
+        route=routes.tolist(),
+        route_reason=reasons.tolist(),
+    )
 
 
 @shows_progress
@@ -217,7 +227,7 @@ def _through_scipy(frozen: Any, hazards: Floats) -> Floats:
 
 def _one_size(
     procedure: Procedure, job: Job, levels: Floats, simulation: Simulation
-) -> tuple[Floats, Floats, float, str, int]:
+) -> tuple[Floats, Floats, float, str, int, str, str]:
     # The caller's number counts the alternative's samples; the null is as exact as comes cheaply.
     null_options = replace(simulation.branch(1), n_resamples=None)
     judge = judge_of(procedure, float(levels.min()) / (1 if procedure.sign else 2), null_options)
@@ -228,7 +238,8 @@ def _one_size(
     unfitted, *rejected = np.asarray(tallies) / count
     low, rate, high = np.reshape(rejected, cuts.shape) + unfitted
     own_error = np.vectorize(binomial_error)(rate, count)
-    return rate, np.hypot(own_error, (high - low) / 2), unfitted, judge.null.source, count
+    error = np.hypot(own_error, (high - low) / 2)
+    return rate, error, unfitted, judge.null.source, count, *judge.null.plan
 
 
 def _rejections(judge: Judge, cuts: Floats, rows: Floats) -> NDArray[np.intp]:

@@ -10,15 +10,12 @@ from .._base.core_inputs import Params
 from .._base.errors import InputError
 from .._base.progress import shows_progress
 from .._base.result import Result, instructions_in_use
-from .._data.sample import Data, as_sample, one_row_each, require_complete
+from .._data.sample import Data, as_sample, one_row_each
 from .._engine.null_distribution import Replicates, from_replicates
-from .._engine.replicas import (
-    require_drawable,
-)
 from .._engine.simulation import Job, Options, Simulation
 from .._families.catalogue import family_named
 from .._testing.procedure import Procedure
-from .._testing.q import observed_q, q_job
+from .._testing.q import observed_q, q_job, require_for_q
 
 # 1 / shape, as in the report, from nearly the Gumbel limit to a very long tail.
 _SPREADS = np.geomspace(0.02, 4, 36)
@@ -109,8 +106,7 @@ def q_shape(data: Data, **options: Unpack[Options]) -> QShape:
     the side. Shapes from about 2.5 to 6 can hardly be told apart.
     """
     simulation, sample = Simulation.of(options), as_sample(data)
-    require_complete(sample, "Q")
-    require_drawable(sample.n)
+    require_for_q(sample)
     procedures = [
         Procedure("q", family_named("weibull"), sample.n, params=Params(spread=s)) for s in _SPREADS
     ]

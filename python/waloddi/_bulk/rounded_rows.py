@@ -13,7 +13,10 @@ from numpy.typing import NDArray
 from .._base.core_inputs import Floats
 from .._base.errors import InputError
 from .._data.sample import Sample
+from .._engine.planner import Plan, plan
 from .._engine.replicas import is_coarse
+from .._engine.simulation import Simulation
+from .._testing.procedure import order_statistics_law
 
 # So many distinct values do not lie on a grid by chance.
 _CONVINCING_VALUES = 9
@@ -23,9 +26,15 @@ _FUTILE_GRIDS = 3
 _NEARLY_COARSE = 3.9
 
 
+def sharing_plan(n: int, rows: int, simulation: Simulation) -> Plan | None:
+    """The plan by which so many rounded rows of `n` share their nulls, if they do."""
+    chosen = plan(simulation.n_resamples, law=order_statistics_law(n), sharing=rows)
+    return chosen if chosen.route == "shared simulation" else None
+
+
 def even_step(sample: Sample) -> float:
     """The step of a complete sample that was read to the nearest point of an even grid, or NaN."""
-    special = sample.n_runouts or sample.is_interval or sample.rounding
+    special = sample.censoring != "none" or sample.is_interval or sample.rounding
     if special or sample.significant_figures or sample.resolution is None:
         return math.nan
     return sample.resolution

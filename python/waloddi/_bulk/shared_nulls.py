@@ -39,10 +39,8 @@ from .._testing.procedure import (
     simulated_quotients,
 )
 from .._testing.q import q_job
-from .rounded_rows import coarse_rows, tied_pairs
+from .rounded_rows import coarse_rows, sharing_plan, tied_pairs
 
-# Fewer rows than this are tested about as quickly one by one.
-LEAST_SHARING = 20
 # The most that neighbouring anchors differ in coarseness. Spacings and runs feel it sooner.
 _ANCHOR_GAP = 0.3
 _ANCHOR_GAP_BY_TIES = 0.15
@@ -65,9 +63,9 @@ class Shared(NamedTuple):
     cells: dict[str, Any]
 
 
-def can_share(procedure: Procedure, simulation: Simulation) -> bool:
+def can_share(procedure: Procedure) -> bool:
     """Nothing is known of a user's function, and a free location's MAXNOR depends on its limit."""
-    if simulation.n_resamples or not isinstance(procedure.statistic, str):
+    if not isinstance(procedure.statistic, str):
         return False
     return not (procedure.statistic == "maxnor" and procedure.family.has_threshold)
 
@@ -95,7 +93,7 @@ class RoundedRows:
             coarse[usable] = coarse_rows(self.matrix[usable], self.steps[usable])
         groups = {False: usable & ~coarse}
         as_classes = statistic in EDF_STATISTICS and procedure.method != "moments"
-        if as_classes and coarse.sum() >= LEAST_SHARING:
+        if as_classes and sharing_plan(procedure.n, int(coarse.sum()), self.simulation):
             groups[True] = self._measure_as_classes(np.flatnonzero(coarse), measures)
         for in_classes, group in groups.items():
             for band in np.unique(bands[group]):

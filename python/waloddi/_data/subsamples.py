@@ -44,6 +44,13 @@ def level_sample(
     )
 
 
+def rounded_like(level: Sample, whole: Sample) -> Sample:
+    """A level with all that is known of it, but rounded as the `whole` is."""
+    made = Sample(replace(record_of(level), is_level=True, **_recorded_as(whole)), name=level.name)
+    made.batches = level.batches
+    return made
+
+
 def part_maker(sample: Sample, *, levels: bool = False) -> Callable[[Sequence[int]], Sample]:
     """What makes a sample, or a level, of some of the rows, recorded as the whole was."""
     whole = replace(record_of(sample), is_level=levels, **_recorded_as(sample))

@@ -25,12 +25,21 @@ LAW_FROM = {
     "least squares": 150,
     "runs": 150,
     "order statistics": 3001,
+    "extremes": 121,
 }
 # What rounding may add to A² before a table, and before a law, no longer serves.
 ROUNDING_IN_A_TABLE = 1e-4
 ROUNDING_IN_A_LAW = 0.25
 # The ties that a sample may expect before a table of spacings or runs no longer serves.
 TIES_IN_A_TABLE = 0.02
+# What it may add to n·Q, whose deviation in a large normal sample is about 0.35, before Q's law no
+# longer serves; and the most that a step may be of the gap below the largest value, for the
+# quotients' law.
+ROUNDING_IN_THE_LAW_OF_Q = 0.005
+ROUNDING_IN_THE_LAW_OF_QUOTIENTS = 0.02
+# Pooled levels are simulated unrounded if neither the fullest cell's probability nor the sum of the
+# failures' squared ones passes this. Rounding then adds less than 0.002 to A².
+ROUNDING_IN_A_STANDARD_PROGRAMME = 0.005
 # From this many rows of one size, a few simulations serve them all.
 LEAST_SHARING = 20
 
@@ -40,9 +49,6 @@ MOST_FOR_KEPT_PIVOTS = 100
 MOST_FOR_SLOW_PIVOTS = 25
 # With fewer failures than this, it comes from refits under the sample's own recording.
 LEAST_FOR_LIKELIHOOD = 3
-
-# Kept for the callers that still compare sizes themselves.
-LARGE_SAMPLE = LAW_FROM["order statistics"] - 1
 
 # A simulated p-value takes the first of these numbers of replicates that fits in its seconds.
 # A side test, which decides nothing, gets less time; and the last is for very slow work alone.
@@ -87,14 +93,17 @@ def plan(
     tabulated: bool = False,
     law: LawOffer | None = None,
     sharing: int = 0,
+    kept: bool = False,
 ) -> Plan:
     """The cheapest route that keeps the test's error rate.
 
     Args:
         tabulated: Whether a shipped table has this very null distribution.
         sharing: How many samples could take their nulls from the same few simulations.
+        kept: Whether one simulation, made once with a fixed seed, serves all samples like this.
     """
-    offered = {"table": tabulated, "large-sample law": law, "shared simulation": sharing > 1}
+    is_shared = kept or sharing > 1
+    offered = {"table": tabulated, "large-sample law": law, "shared simulation": is_shared}
     if (forced := _FORCED.get()) and offered.get(forced, True):
         return Plan(forced if forced in offered else "scalar simulation", "this route was forced")
     if n_resamples:
@@ -107,6 +116,8 @@ def plan(
         if law.failures >= needed and law.items > MOST_ITEMS_ALWAYS_SIMULATED:
             return Plan("large-sample law", f"the law holds from {needed:,} failures")
         reason = "no table covers this sample, and it is too small for the large-sample law"
+    if kept:
+        return Plan("shared simulation", "all samples of this size and family have one null")
     if sharing >= LEAST_SHARING:
         return Plan(
             "shared simulation", f"{sharing:,} samples of one size have nulls that are alike"

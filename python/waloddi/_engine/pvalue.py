@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._base.core_inputs import Floats
 from .._base.errors import NotApplicableError
 from .._base.result import Result
-from .planner import CARRIED_TABLE, REPLICATES, Plan, Route, affordable_replicates, plan
+from .planner import REPLICATES, Plan, Route, affordable_replicates, plan
 from .simulation import Simulation, Task, measured, runs_in_lanes
 
 # Statistics that are equal on paper can differ by rounding, and must still count as equal.
@@ -140,10 +140,6 @@ def under(chosen: Plan, calibration: Calibration) -> Calibration:
         "route": chosen.route,
         "route_reason": chosen.reason,
     }
-
-
-def as_limit(calibration: Calibration) -> Calibration:
-    return under(CARRIED_TABLE, calibration)
 
 
 def count_pvalues(

@@ -12,9 +12,17 @@ from .._base import checks, core, door, limits
 from .._base.core_inputs import Floats, Observations, Rows
 from .._base.errors import InputError, NotApplicableError
 from .._base.measures import Estimates
+from .._base.progress import shows_progress
 from .._base.result import Result
 from .._base.wording import figure, params_text, table_text
-from .._data.sample import Data, Sample, as_sample, observations_of, one_row_each
+from .._data.sample import (
+    Data,
+    Sample,
+    as_sample,
+    observations_of,
+    one_row_each,
+    require_watched_from_new,
+)
 from .._engine.cost import threads_for
 from .._engine.evaluation import measure_sample
 from .._families.catalogue import family_named
@@ -78,6 +86,7 @@ class LikelihoodScan(Result):
         return table_text([["location", "shape", "scale", f"ln L_{self.k}"], *rows])
 
 
+@shows_progress
 def likelihood_grid(
     data: Data,
     shapes: ArrayLike | None = None,
@@ -85,6 +94,7 @@ def likelihood_grid(
     *,
     k: int | None = None,
     workers: int | None = None,
+    progress: bool | None = None,
 ) -> LikelihoodGrid:
     """The Weibull log-likelihood L_k at every (shape, location), with the scale at its best.
 
@@ -97,7 +107,9 @@ def likelihood_grid(
     >>> grid.best["shape"], grid.best["location"]
     (2.7, 1.7)
     """
-    observations = _truncated(as_sample(data), k)
+    sample = as_sample(data)
+    require_watched_from_new(sample, "likelihood_grid, unlike likelihood_scan,")
+    observations = _truncated(sample, k)
     rows = (
         np.geomspace(0.2, 50, 200)
         if shapes is None

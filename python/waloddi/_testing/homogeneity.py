@@ -14,11 +14,19 @@ from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
 from .._base.wording import count_of, figure, listed
 from .._data.grid import steps_at
-from .._data.sample import Data, Sample, as_sample, distinct_failures, observations_of, one_row_each
+from .._data.sample import (
+    Data,
+    Sample,
+    as_sample,
+    distinct_failures,
+    observations_of,
+    one_row_each,
+    require_watched_from_new,
+)
 from .._engine.evaluation import measure_sample
 from .._engine.null_distribution import NullDistribution
-from .._engine.planner import LARGE_SAMPLE, Route
-from .._engine.pvalue import TestResult
+from .._engine.planner import ROUNDING_IN_THE_LAW_OF_QUOTIENTS, Plan, Route, plan
+from .._engine.pvalue import TestResult, simulation_plan, under
 from .._engine.replicas import as_intervals, rounding_of, rounding_shows, source_like, tie_notes
 from .._engine.simulation import Job, Options, Simulation
 from .._families.catalogue import EXPONENTIAL, FAMILIES
@@ -30,13 +38,14 @@ from .procedure import (
     default_depth,
     joint_judge,
     least_pvalue,
+    order_statistics_law,
     simulated_quotients,
+    table_plan,
     tabulated_quotients,
 )
 
 # Half the 99% point of χ² with one degree of freedom.
 _SUPPORTED_DROP = 3.32
-_SHARE_OF_TOP_GAP = 0.02
 _SUSPECT_LEVEL = 0.05
 _WEIBULL = FAMILIES["weibull"].model()
 
@@ -97,6 +106,7 @@ def homogeneity_test(
     (25.0,)
     """
     simulation, sample = Simulation.of(options), as_sample(data)
+    require_watched_from_new(sample, "the homogeneity test")
     if sample.is_grouped or sample.is_interval or sample.censoring == "mixed":
         kind = "intervals" if sample.is_interval else "suspensions among the failures"
         kind = "grouped data" if sample.is_grouped else kind
@@ -122,8 +132,8 @@ def homogeneity_test(
         else _most_favourable(sample, locations, procedure, simulation),
     )
     row = np.array(_quotients(fitted, levels))
-    nulls, joint = _nulls(fitted, procedure, row[None], simulation)
-    calibration = joint_judge(nulls, joint, sign).calibration(row.tolist())
+    nulls, joint, chosen = _nulls(fitted, procedure, row[None], simulation)
+    calibration = under(chosen, joint_judge(nulls, joint, sign).calibration(row.tolist()))
     alone = [float(null.tail(row[k : k + 1], sign)[0]) for k, null in enumerate(nulls)]
     notes, suspects = tie_notes(sample, distribution_of(fitted)), values[:0]
     if calibration["pvalue"] <= _SUSPECT_LEVEL:
@@ -159,10 +169,16 @@ def _most_favourable(
     measure_at = partial(Quotients, depth=procedure.depth)
     quotients = at_locations(measure_at, one_row_each(sample), locations)
     # The null hardly changes with the location, so one will do to compare them.
-    is_large = sample.n > LARGE_SAMPLE and not sample.n_runouts
-    tabulated = tabulated_quotients(procedure, simulation) if is_large else None
-    middle = _fit_at(sample, locations[locations.size // 2])
-    nulls, _ = tabulated or _nulls(middle, procedure, quotients[:0], simulation.branch(1))
+    by_size = plan(simulation.n_resamples, law=order_statistics_law(sample.n))
+    if (
+        sample.censoring == "none"
+        and not by_size.simulates
+        and (tabulated := tabulated_quotients(procedure, simulation))
+    ):
+        nulls = tabulated[0]
+    else:
+        middle = _fit_at(sample, locations[locations.size // 2])
+        nulls = _nulls(middle, procedure, quotients[:0], simulation.branch(1))[0]
     pvalues = least_pvalue(nulls, procedure.sign, quotients)
     return float(locations[np.where(np.isnan(quotients[:, 0]), 0, pvalues).argmax()])
 
@@ -189,23 +205,28 @@ def _estimates_at(location: float) -> Estimates:
 
 def _nulls(
     fitted: Fit, procedure: Procedure, observed: Floats, simulation: Simulation
-) -> tuple[list[NullDistribution], NullDistribution]:
-    sample = fitted.sample
-    if sample.n_runouts or _rounding_shows(fitted):
-        measure = Quotients(fitted.params["location"], procedure.depth)
-        job = Job(source_like(sample, population_of(fitted)), measure)
-    elif tabulated := tabulated_quotients(procedure, simulation):
-        return tabulated
-    else:
-        job = procedure.null_job
+) -> tuple[list[NullDistribution], NullDistribution, Plan]:
+    """The null of each quotient and of their least p-value, and how they were found."""
+    sample, is_plain = fitted.sample, fitted.sample.censoring == "none"
+    exact = is_plain and not rounding_shows(sample, distribution_of(fitted), by_ties=True)
+    tabulated = tabulated_quotients(procedure, simulation) if is_plain else None
+    near = (
+        bool(tabulated) and not exact and _step_at_top(fitted) <= ROUNDING_IN_THE_LAW_OF_QUOTIENTS
+    )
+    table = tabulated[1] if tabulated else None
+    chosen = table_plan(table, sample.n, simulation, exact=exact, near=near)
+    if tabulated and not chosen.simulates:
+        return *tabulated, chosen
+    measure = Quotients(fitted.params["location"], procedure.depth)
+    job = procedure.null_job if exact else Job(source_like(sample, population_of(fitted)), measure)
     rows = simulation.kept(job, simulation.replicates(job, (9_999, 1_999, 999), 0.25))
-    return simulated_quotients(rows, np.concatenate([rows, observed]), procedure.sign, simulation)
+    nulls = simulated_quotients(rows, np.concatenate([rows, observed]), procedure.sign, simulation)
+    return *nulls, simulation_plan(job, simulation, chosen)
 
 
-def _rounding_shows(fitted: Fit) -> bool:
-    """In a large sample only the gaps between the largest values can feel it."""
-    sample, population, grid = fitted.sample, distribution_of(fitted), rounding_of(fitted.sample)
-    if grid is None or sample.n <= LARGE_SAMPLE:
-        return rounding_shows(sample, population, by_ties=True)
-    top = population.at_hazards(np.log(sample.n) + np.array([0.0, 1.0]))
-    return bool(steps_at(grid, top)[0] > _SHARE_OF_TOP_GAP * (top[1] - top[0]))
+def _step_at_top(fitted: Fit) -> float:
+    """The step over the gap below the largest value, where alone a large sample feels it."""
+    grid = rounding_of(fitted.sample)
+    assert grid is not None
+    top = distribution_of(fitted).at_hazards(np.log(fitted.sample.n) + np.array([0.0, 1.0]))
+    return float(steps_at(grid, top)[0] / (top[1] - top[0]))

@@ -13,7 +13,7 @@ from .._base.core_inputs import Floats
 from .._base.errors import InputError, NotApplicableError
 from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
-from .._data.sample import Data, Sample, observations_of
+from .._data.sample import Data, Sample, observations_of, require_watched_from_new
 from .._engine.exponentials import FromExponentials
 from .._engine.planner import Route
 from .._engine.pvalue import TestResult, count_pvalues
@@ -75,6 +75,7 @@ def _items(name: str, data: Data) -> tuple[Floats, Floats]:
     """The failures and the runouts. A batch may be too small or too uniform to be a `Sample`."""
     if isinstance(data, Sample) or hasattr(data, "num_censored"):
         sample = data if isinstance(data, Sample) else Sample(data)
+        require_watched_from_new(sample, "the k-sample test")
         if sample.is_grouped or sample.is_interval:
             raise NotApplicableError(f"the k-sample test ranks values, and {name} has intervals")
         checks.whole(f"the size of {name}", sample.n, 1, limits.VALUES)

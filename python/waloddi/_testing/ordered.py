@@ -7,7 +7,7 @@ import numpy as np
 from .._base.core_inputs import Floats
 from .._base.errors import NotApplicableError
 from .._base.measures import Combined, Ordered, ShapiroWilk
-from .._data.sample import Sample, observations_of, one_row_each
+from .._data.sample import Sample, observations_of, one_row_each, require_watched_from_new
 from .._engine.evaluation import measure_sample
 from .._engine.pvalue import Calibration, both_tails, count_pvalues, default_replicates
 from .._engine.replicas import is_coarse, rounding_shows, source_like, tie_notes
@@ -66,6 +66,7 @@ def ordered_test(
 
 
 def _require_ordered(sample: Sample, name: str) -> None:
+    require_watched_from_new(sample, name)
     if sample.is_grouped or sample.is_interval or sample.censoring == "mixed":
         kind = "has intervals" if sample.is_interval else "has suspensions among its failures"
         kind = "is grouped in classes" if sample.is_grouped else kind
@@ -113,7 +114,7 @@ def _simulated(
     if statistic == "combined":
         count = default_replicates(job, simulation)
         rows = simulation.kept(job, simulation.n_resamples or max(count, least_replicates))
-        return combined_finding(rows, observed, simulation)
+        return combined_finding(rows, observed, simulation, job)
     task, sign = task_of(statistic, job, simulation), sign_of(statistic)
     if isinstance(statistic, Statistic):
         observed = evaluate(statistic, observed[None])
@@ -122,11 +123,11 @@ def _simulated(
     return Finding(float(observed[0]), found[0] if sign else both_tails(*found))
 
 
-def combined_finding(rows: Floats, observed: Floats, simulation: Simulation) -> Finding:
+def combined_finding(rows: Floats, observed: Floats, simulation: Simulation, task: Task) -> Finding:
     """The combined test, from rows of its two parts. The data are ranked as one more replicate."""
     ranked = np.concatenate([rows, observed[None]])
     judge = joint_judge(
-        *simulated_quotients(rows, ranked, COMBINED_SIGNS, simulation), COMBINED_SIGNS
+        *simulated_quotients(rows, ranked, COMBINED_SIGNS, simulation, task), COMBINED_SIGNS
     )
     return _judged(judge, observed)
 

@@ -18,9 +18,16 @@ from .._base.errors import NotApplicableError
 from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
 from .._base.wording import figure, listed
-from .._data.sample import Data, Sample, as_sample, observations_of, one_row_each
+from .._data.sample import (
+    Data,
+    Sample,
+    as_sample,
+    observations_of,
+    one_row_each,
+    require_watched_from_new,
+)
 from .._engine.exponentials import FromExponentials
-from .._engine.planner import Route
+from .._engine.planner import LawOffer, Route, plan
 from .._engine.pvalue import TestResult, binomial_error, simulated
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import Family, family_named
@@ -93,6 +100,7 @@ def outlier_test(
 
 
 def _require_order(sample: Sample, family: Family) -> None:
+    require_watched_from_new(sample, "the outlier test")
     if sample.is_grouped or sample.is_interval:
         raise NotApplicableError("the outlier test needs the values, not classes or intervals")
     if family.has_threshold:
@@ -124,9 +132,11 @@ def outliers_of(
     values, size = failures.values, sample.n_failures
     depth = depth or max(1, int(min(size / 5, 0.8 * size**0.5, _DEEPEST)))
     gone = np.append(0, runouts.weights().cumsum())[np.searchsorted(runouts.values, values)]
-    design = _Design(depth, has_top=bool(gone[-1] == sample.n_runouts))
-    is_shared = not (gone[-1] or simulation.n_resamples or afresh)
-    if is_shared:
+    # The law is simulated too, so it takes any number of replicates.
+    by_size = plan(None, law=LawOffer(("extremes",), sample.n, size))
+    chosen = plan(simulation.n_resamples, kept=not (gone[-1] or afresh))
+    design = _Design(depth, bool(gone[-1] == sample.n_runouts), by_ends=not by_size.simulates)
+    if chosen.route == "shared simulation":
         simulation = STANDARD_SIMULATION
         null = _default_null(_paper_of(population), design, sample.n, size, replicates)
     else:
@@ -138,10 +148,9 @@ def outliers_of(
     )
     pvalue, error, weak, large = null.judge(untied, level)
     places = _places(sample, weak, large)
-    calibration = simulated(pvalue, null.joint.size, simulation)
+    route = by_size if design.by_ends else chosen
+    calibration = simulated(pvalue, null.joint.size, simulation, route)
     calibration["stderr"] = max(error, calibration["stderr"])
-    if is_shared:
-        calibration["source"] = "shared simulation"
     return OutlierTest(
         statistic=float(max(plain[0], plain[-1])),
         family=fitted.family,
@@ -198,6 +207,8 @@ class _Design(NamedTuple):
     depth: int
     # Whether the largest failure is the largest item.
     has_top: bool
+    # Whether only the values at the two ends are simulated one by one.
+    by_ends: bool
 
     def shares(self) -> Floats:
         """The share of the error rate that each residual gets."""
@@ -286,7 +297,7 @@ def _null(
     simulation: Simulation,
     replicates: int,
 ) -> _Null:
-    ranks, counts = _drawn_ranks(on_test.size)
+    ranks, counts = _drawn_ranks(on_test.size, design.by_ends)
     means, variances = (np.diff((on_test**-p).cumsum()[ranks], prepend=0) for p in (1.0, 2.0))
     statistic = _Replicates(paper, design.depth, means, np.sqrt(variances), counts)
     task = FromExponentials(ranks.size, design.depth + 1, statistic)
@@ -306,9 +317,9 @@ def _default_null(
     return _null(paper, design, on_test, STANDARD_SIMULATION, replicates)
 
 
-def _drawn_ranks(size: int) -> tuple[NDArray[np.intp], Floats]:
+def _drawn_ranks(size: int, by_ends: bool) -> tuple[NDArray[np.intp], Floats]:
     """The order statistics to simulate, and how many each stands for."""
-    if size <= 3 * _END:
+    if not by_ends or size <= 2 * _END:
         return np.arange(size), np.ones(size)
     reach = np.log(size / _END - 1)
     middle = np.rint(size / (1 + np.exp(np.linspace(reach, -reach, _END))))

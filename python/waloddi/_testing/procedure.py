@@ -16,6 +16,7 @@ from .._base.errors import InputError, NotApplicableError
 from .._base.measures import Curves, Edf, Measure, Q, Quotients
 from .._data.sample import LEAST_SIZE
 from .._engine.null_distribution import NullDistribution, from_replicates
+from .._engine.planner import LawOffer, Plan, plan
 from .._engine.pvalue import Calibration
 from .._engine.replicas import require_drawable
 from .._engine.simulation import Job, Simulation, Task
@@ -249,9 +250,30 @@ class Procedure:
         return f"least-p/{self.depth}/{self.sign}"
 
     def table(self, simulation: Simulation) -> NullDistribution | None:
-        if simulation.n_resamples or isinstance(self.statistic, Statistic):
+        """The shipped null, if there is one and the planner would take it."""
+        if isinstance(self.statistic, Statistic) or not _takes_tables(simulation):
             return None
         return tabulated_null(self.table_name, self.n, self.params)
+
+
+def _takes_tables(simulation: Simulation) -> bool:
+    return not plan(simulation.n_resamples, tabulated=True).simulates
+
+
+def order_statistics_law(n: int) -> LawOffer:
+    return LawOffer(("order statistics",), n, n)
+
+
+def table_plan(
+    table: NullDistribution | None, n: int, simulation: Simulation, *, exact: bool, near: bool
+) -> Plan:
+    """The plan for a test of `n` ordered values, whose table goes on as a law beyond its sizes.
+
+    The table is `exact` for a sample whose rounding cannot show, and `near` if the law bears it.
+    """
+    tabulated = table is not None and exact and table.source == "table"
+    law = order_statistics_law(n) if table and (exact or near) else None
+    return plan(simulation.n_resamples, tabulated=tabulated, law=law)
 
 
 def task_of(
@@ -332,7 +354,9 @@ def tabulated_quotients(
 ) -> tuple[list[NullDistribution], NullDistribution] | None:
     """The null of each quotient and that of their least p-value, if the tables have them."""
     joint = (
-        None if simulation.n_resamples else tabulated_null(procedure.joint_table_name, procedure.n)
+        tabulated_null(procedure.joint_table_name, procedure.n)
+        if _takes_tables(simulation)
+        else None
     )
     nulls = [
         replace(procedure, depth=k + 1).table(simulation)
@@ -342,10 +366,10 @@ def tabulated_quotients(
 
 
 def simulated_quotients(
-    rows: Floats, ranked: Floats, signs: Signs, simulation: Simulation
+    rows: Floats, ranked: Floats, signs: Signs, simulation: Simulation, task: Task | None = None
 ) -> tuple[list[NullDistribution], NullDistribution]:
     """The same from replicates. With the observed row among those `ranked`, the test is exact."""
     nulls: list[NullDistribution] = [
         from_replicates(column.copy(), simulation) for column in ranked.T
     ]
-    return nulls, from_replicates(least_pvalue(nulls, signs, rows), simulation)
+    return nulls, from_replicates(least_pvalue(nulls, signs, rows), simulation, task)

@@ -8,17 +8,19 @@ import numpy as np
 
 from .._base import checks, limits
 from .._base.core_inputs import Floats, Params
+from .._base.errors import NotApplicableError
 from .._base.progress import shows_progress
 from .._base.result import instructions_in_use
 from .._data.grid import steps_at
 from .._data.sample import Data, Sample, as_sample, one_row_each, require_complete
 from .._engine.evaluation import measure_sample
-from .._engine.planner import LARGE_SAMPLE, Route
-from .._engine.pvalue import TestResult, both_tails, count_pvalues
+from .._engine.planner import ROUNDING_IN_THE_LAW_OF_Q, Route
+from .._engine.pvalue import TestResult, both_tails, count_pvalues, under
 from .._engine.replicas import (
     require_drawable,
     rounding_of,
     rounding_shows,
+    source_like,
     tie_notes,
     with_own_moments,
 )
@@ -26,10 +28,7 @@ from .._engine.simulation import Job, Options, Simulation
 from .._families.distribution import Distribution
 from .._families.order_statistics import sigma_coefficients
 from .._fitting.fit import require_support
-from .procedure import TAILS, Procedure
-
-# Of n·Q, whose standard deviation in a large normal sample is about 0.35.
-_HARMLESS_SHIFT = 0.005
+from .procedure import TAILS, Procedure, table_plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,21 +78,23 @@ def q_test(
     True
     """
     simulation, sample = Simulation.of(options), as_sample(data)
-    require_complete(sample, "Q")
-    require_drawable(sample.n)
+    require_for_q(sample)
     known = None if shape is None else {"shape": shape}
     procedure = Procedure.of("q", family, sample.n, params=known)
     if alternative is not None:
         procedure = replace(procedure, sign=TAILS[checks.choice("alternative", alternative, TAILS)])
     statistic, population = observed_q(sample, procedure), _matching_moments(sample, procedure)
-    rounded = _rounding_shows(sample, population)
-    table = None if rounded else procedure.table(simulation)
-    if table:
-        calibration = table.calibration(statistic, procedure.sign)
+    is_plain = sample.censoring == "none"
+    exact = is_plain and not rounding_shows(sample, population, by_ties=False)
+    table = procedure.table(simulation) if is_plain else None
+    near = table is not None and not exact and _added(sample, family) <= ROUNDING_IN_THE_LAW_OF_Q
+    chosen = table_plan(table, sample.n, simulation, exact=exact, near=near)
+    if table and not chosen.simulates:
+        calibration = under(chosen, table.calibration(statistic, procedure.sign))
     else:
-        job = q_job(sample, procedure) if rounded else procedure.null_job
+        job = procedure.null_job if exact else q_job(sample, procedure)
         tails = [(0, procedure.sign)] if procedure.sign else [(0, -1), (0, 1)]
-        found = count_pvalues(job, [statistic], tails, simulation)
+        found = count_pvalues(job, [statistic], tails, simulation, chosen=chosen)
         calibration = found[0] if procedure.sign else both_tails(*found)
     tail = next(name for name, sign in TAILS.items() if sign == procedure.sign)
     notes = tie_notes(sample, population)
@@ -107,17 +108,24 @@ def q_test(
     )
 
 
-def _rounding_shows(sample: Sample, population: Distribution) -> bool:
+def require_for_q(sample: Sample) -> None:
+    require_complete(sample, "Q")
+    require_drawable(sample.n)
+    if sample.censoring == "mixed":
+        raise NotApplicableError("Q cannot allow for items that had stops of their own")
+
+
+def _added(sample: Sample, family: str) -> float:
+    """What the rounding adds to n·Q."""
     grid = rounding_of(sample)
-    if grid is None or sample.n <= LARGE_SAMPLE:
-        return rounding_shows(sample, population, by_ties=False)
+    assert grid is not None
     values = one_row_each(sample).failures.values
     steps = steps_at(grid, values)
-    if population.family.name == "lognormal":
+    if family == "lognormal":
         values, steps = np.log(values), steps / values
     extent = values[-1] - values[0]
     added_variance = np.mean((steps / extent) ** 2) / 12 / ((values - values[0]) / extent).var()
-    return bool(sample.n * added_variance / 2 > _HARMLESS_SHIFT)
+    return float(sample.n * added_variance / 2)
 
 
 def observed_q(sample: Sample, procedure: Procedure) -> float:
@@ -146,11 +154,11 @@ def _matching_moments(sample: Sample, procedure: Procedure) -> Distribution:
 
 
 def q_job(sample: Sample, procedure: Procedure) -> Job:
-    """Null samples with the rounding of `sample`."""
+    """Null samples that are recorded as `sample` was."""
     rounding = rounding_of(sample)
-    if rounding is None:
+    if rounding is None and sample.censoring == "none":
         return procedure.null_job
-    population = _matching_moments(sample, procedure)
-    if procedure.family.name != "lognormal":
+    if rounding and procedure.family.name != "lognormal":
         rounding = with_own_moments(rounding, one_row_each(sample).failures.values)
-    return Job(population.source(sample.n, rounding=rounding), procedure.measure)
+    source = source_like(sample, _matching_moments(sample, procedure))
+    return Job(source.with_windows(rounding=rounding), procedure.measure)

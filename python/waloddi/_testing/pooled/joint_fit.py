@@ -14,6 +14,7 @@ from ..._base.measures import Pooled, PooledEstimates, PooledResiduals, PooledTe
 from ..._data.sample import Sample, one_row_each
 from ..._engine.cost import block_length, replicate_cost, threads_for
 from ..._engine.evaluation import translated
+from ..._engine.planner import ROUNDING_IN_A_STANDARD_PROGRAMME
 from ..._engine.pvalue import default_replicates
 from ..._engine.replicas import source_like
 from ..._engine.simulation import Blocks, Simulation
@@ -23,10 +24,6 @@ from ..._fitting.bounds import Bootstrap, Bounds, LineBounds
 from ..._fitting.fit import Fit
 from ..._fitting.pivots import Refits
 from .standard import Shelf, Standard
-
-# Rounding is left out of a simulation if neither the fullest cell's probability nor the sum of the
-# failures' squared ones passes this. It then adds less than 0.002 to A².
-_FINE_CELLS = 0.005
 
 
 class LevelsTask(NamedTuple):
@@ -117,8 +114,8 @@ class JointFit:
         levels = [level for level, _ in self._fitted_levels()]
         if any(level.censoring not in ("none", "fixed-count") for level in levels):
             return None
-        cells = self.cells
-        if cells[-1] > (0 if by_ties else _FINE_CELLS) or cells @ cells > _FINE_CELLS:
+        cells, most = self.cells, ROUNDING_IN_A_STANDARD_PROGRAMME
+        if cells[-1] > (0 if by_ties else most) or cells @ cells > most:
             return None
         design = tuple((level.n, level.n_failures) for level in levels)
         return Standard.of(self.family, design, symmetric)
@@ -223,6 +220,8 @@ class JointFit:
         if level.censoring not in ("fixed-time", "mixed"):
             return False
         failures, runouts = one_row_each(level)[:2]
+        if not level.n_runouts:
+            return False
         last = runouts.values[-1]
         if (self.family.logarithmic and last <= 0) or np.any(last < failures.values[:1]):
             return False

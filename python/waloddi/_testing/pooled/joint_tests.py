@@ -58,11 +58,11 @@ def joint_tests(
         observed = task.reduced(observed[None])[0]
 
     def calibration(column: int, sign: int) -> Calibration:
-        null = from_replicates(rows[:, column].copy(), simulation)
+        null = from_replicates(rows[:, column].copy(), simulation, task)
         return null.calibration(observed[column], sign)
 
     if statistic == "combined":
-        finding = combined_finding(rows[:, :-1], observed[:-1], simulation)
+        finding = combined_finding(rows[:, :-1], observed[:-1], simulation, task)
     else:
         column = EDF_COLUMNS.index(statistic) if statistic in EDF_COLUMNS else 0
         finding = Finding(float(observed[column]), calibration(column, sign_of(statistic)))

@@ -9,8 +9,14 @@ import numpy as np
 from ..._base import limits
 from ..._base.errors import InputError, NotApplicableError
 from ..._data.arrays import rows_by_label, rows_of
-from ..._data.sample import Sample
-from ..._data.subsamples import is_recording_given, level_sample, part_maker, row_labels
+from ..._data.sample import Sample, require_watched_from_new
+from ..._data.subsamples import (
+    is_recording_given,
+    level_sample,
+    part_maker,
+    rounded_like,
+    row_labels,
+)
 
 # Fewer failures than this say too little about the grid that they were rounded to.
 _SHOW_THEIR_GRID = 10
@@ -49,6 +55,7 @@ def levels_of(samples: Any, by: Any) -> tuple[dict[Any, Sample], bool]:
 def _require_readings(level: Sample) -> None:
     if not level.n:
         raise InputError("it has no items")
+    require_watched_from_new(level, "a pooled test")
     if level.is_grouped or level.is_interval:
         raise NotApplicableError("a pooled test needs readings, not classes or intervals")
 
@@ -83,6 +90,5 @@ def _recorded_alike(members: dict[Any, Any]) -> dict[Any, Sample]:
     whole = level_sample(*map(np.concatenate, columns), like=_UNSTATED)
     for name, level in unstated.items():
         if whole.resolution and (level.n_failures < _SHOW_THEIR_GRID or not level.resolution):
-            levels[name] = level_sample(level.values, level.censored, level.counts, like=whole)
-            levels[name].name = level.name
+            levels[name] = rounded_like(level, whole)
     return levels
