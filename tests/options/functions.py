@@ -24,6 +24,19 @@ SUSPENDED = w.Sample(LIVES, censored=[0, 0, 1] * 4)
 RANKS = "median-ranks"
 LEVELS = [LIVES[::2], 3 * LIVES[1::2]]
 STRENGTHS = 300 + LIVES
+READINGS = np.array([31.0, 45, 52, 59, 66, 72, 80, 94, 110, 130, 140, 170])
+FOUND = 20 * np.ceil(LIVES / 20)
+INSPECTED = w.Sample.intervals(FOUND - 20, FOUND)
+WATCHED_AT_FIRST = w.Sample.intervals(*np.where(LIVES < 60, LIVES, [FOUND - 20, FOUND]))
+ANY_SAMPLE = {
+    "counts": effect([2] * 12, lambda s: s.n == 24),
+    "name": effect("life", lambda s: str(s).startswith("life: ")),
+    "resolution": effect(0.5, lambda s: s.limits[0][0] == 30.75),
+    "rounding": effect("up", lambda s: s.limits[0][0] == 30, resolution=1),
+    "significant_figures": effect(2, lambda s: near(125)(s.limits[0][9])),
+    "entry": effect([9] * 12, lambda s: "12 entered late" in str(s)),
+    "modes": effect(list("ab" * 6), lambda s: s.modes == tuple("ab" * 6)),
+}
 
 
 def verdicts(analysis):
@@ -62,22 +75,22 @@ ONE_FAMILY = QUICK | {"families": ["weibull"]}
 CALLS = {
     "Sample": Call(
         w.Sample,
-        (np.round(LIVES),),
+        (READINGS,),
         censored=effect(LIVES > 100, lambda s: s.n_runouts == 4),
-        counts=effect([2] * 12, lambda s: s.n == 24),
-        resolution=effect(1, lambda s: s.resolution == 1),
-        name=effect("life", lambda s: str(s).startswith("life: ")),
-        rounding=effect("up", lambda s: s.limits[0][0] == 30, resolution=1),
-        significant_figures=effect(3, lambda s: near(30.95)(s.limits[0][0])),
+        **ANY_SAMPLE,
     ),
-    "Sample.grouped": Call(
-        w.Sample.grouped, ([1, 2, 3], [4, 5, 6]), name=effect("x", lambda s: s.name == "x")
-    ),
+    "Sample.grouped": Call(w.Sample.grouped, ([1, 2, 3], [4, 5, 6]), name=ANY_SAMPLE["name"]),
     "Sample.intervals": Call(
-        w.Sample.intervals,
-        (LIVES, LIVES + 9),
-        counts=effect([2] * 12, lambda s: s.n == 24),
-        name=effect("x", lambda s: s.name == "x"),
+        w.Sample.intervals, (np.append(READINGS[:-1], 140), READINGS), **ANY_SAMPLE
+    ),
+    "Sample.recorded": Call(
+        lambda sample, **stated: w.edf_test(sample.recorded(**stated), "weibull", **QUICK),
+        (INSPECTED,),
+        pvalue,
+        stop=effect(175, args=(w.Sample(LIVES),)),
+        inspections=effect(range(20, 400, 20)),
+        period=effect(20),
+        watched_until=effect(60, lambda r: r.pvalue > 0, args=(WATCHED_AT_FIRST,), period=20),
     ),
     "Statistic": Call(
         lambda *args, **keywords: w.edf_test(
@@ -200,7 +213,7 @@ CALLS = {
         **plotting(best_listed),
     ),
     "MaxnorListing.preliminary_estimate": Call(
-        method_of(lambda: w.maxnor_listing(MANY[0][:40], "weibull"), "preliminary_estimate"),
+        method_of(lambda: w.maxnor_listing(MANY[0][:30], "weibull"), "preliminary_estimate"),
         (),
         lambda curve: curve.points,
         criterion=effect("likelihood"),
@@ -223,6 +236,7 @@ CALLS = {
         method=effect("lognormal", lambda r: r.family == "lognormal"),
         batches=effect(BATCHED),
         fixed=effect({"shape": 2}, method="weibull"),
+        families=effect(["gamma", "lognormal"], lambda r: r.family in ("gamma", "lognormal")),
     ),
     "analyze": Call(
         w.analyze,

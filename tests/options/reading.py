@@ -63,6 +63,11 @@ def starts_at(limit):
     return lambda sample: near(limit)(sample.limits[0][0])
 
 
+def is_stated(sample):
+    return not sample.recording.assumed
+
+
+INSPECTED = {"args": ("a,e\n10,20\n10,20\n20,30\n30,40\n",), "lower": "a", "upper": "e"}
 MARKED = {"args": of("a", "c"), "status": "c"}
 IN_DAYS = values(29, 4, 93)
 PLACES = ("north", "south") * 2 + ("north",)
@@ -122,7 +127,18 @@ CALLS = {
         header_line=effect(2, values(3, 5, 8), args=("1\n2\n3\n5\n8\n",)),
         resolution=effect(0.5, starts_at(10.25)),
         rounding=effect("up", starts_at(10), resolution=0.5),
-        significant_figures=effect(3, starts_at(10.45)),
+        significant_figures=effect(2, starts_at(115), args=("120\n85\n43\n",)),
+        stop=effect(60, lambda s: s.censoring == "fixed-time"),
+        inspections=effect([10, 20, 30, 40], is_stated, **INSPECTED),
+        period=effect(10, is_stated, **INSPECTED),
+        watched_until=effect(
+            9,
+            lambda s: "watched up to 9" in str(s.recording),
+            args=("a,e\n5,5\n10,20\n20,30\n",),
+            lower="a",
+            upper="e",
+            period=10,
+        ),
         strict=effect(
             True, lambda r: isinstance(r, waloddi.InputError), args=("a\n1\n2\n1e7\n1e7\n1e7\n",)
         ),

@@ -90,6 +90,7 @@ COMMANDS = {
         f"basis lives.csv {QUICK}",
         lambda found: found["value"],
         {
+            "--families": Flag("gamma,lognormal"),
             "--share": Flag("0.3"),
             "--confidence": Flag("0.8"),
             "--method": Flag("lognormal"),
