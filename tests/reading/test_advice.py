@@ -207,6 +207,7 @@ CASES = [
         "5@0 7@0 9+@2",
         f"{SERVICE} --as-of 2024-03-10",
     ),
+    Case("x,repaired|5,2024-01-06|7,2024-02-08|9,", "--status 2 --runout-mark ''", RUNOUT),
     # What belongs together.
     Case("x,mode|5,seal|7,gear|9,none", "--mode 2", "5/seal 7/gear 9+", "--by mode", "--by mode"),
     Case(VENDORS, "--batch 2", BY_VENDOR),

@@ -88,8 +88,15 @@ def _as_status(read: Reading, place: int) -> str | None:
     cells = read.cells(place)
     if read.has_status:
         cells = cells.take(np.flatnonzero(items.lower == items.upper))
-    if not len(cells) or contents.holds_dates(cells):
+    if not len(cells):
         return None
+    if contents.holds_dates(cells):
+        if cells.filled.all() or not roles.has_plain_values or of_dates(read):
+            return None
+        return (
+            "Only some rows have a date, but all were read as failures. If the others are runouts, "
+            f"give --status {place + 1} --runout-mark ''."
+        )
     if contents.holds_faults(cells):
         return "It holds errors, or formulas that were never calculated, which could be a status."
     seen = None if contents.holds_values(cells) else contents.words_in(cells)
@@ -176,7 +183,7 @@ def _as_entry_or_limit(read: Reading, place: int) -> str | None:
         if read.lacks_values_beside(place) and (numbers < seen_at).all():
             everywhere = contents.rough_numbers(table.carried[place].head())
             is_lower = is_lower or (numbers.size > 2 and (everywhere > seen_at.min()).any())
-    if not roles.has_plain_values or roles.entry is not None:
+    if not roles.has_plain_values:
         return as_entry if is_lower and roles.entry is None else None
     if not is_lower and not is_upper:
         return None

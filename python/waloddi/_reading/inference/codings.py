@@ -55,7 +55,7 @@ def _settle(
     needed, column = _rows_with_status(table, description, place), table.carried[place]
     spelled = column.spelled if needed.all() else column.spell(np.flatnonzero(needed))
     given = description.marks
-    if len(spelled.texts) > _MOST_SPELLINGS:
+    if len(spelled.texts) > _MOST_SPELLINGS and not contents.holds_dates(column):
         raise InputError(
             table.complaint(place, int(needed.argmax()), _question(table, place, coding, given))
         )

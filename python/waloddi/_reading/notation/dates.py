@@ -38,6 +38,7 @@ _TIME = re.compile(
     r"(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)?$"
 )
 _IN_FIGURES = re.compile(r"(\d{4}|\d\d?)(?:[-/年]|\. ?)(\d\d?)(?:[-/月]|\. ?)(\d{4}|\d\d?)[.日]?")
+_TWO_NUMBERS = re.compile(r"\d\D{1,20}\d")
 _COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)")
 _WEEKDAY = re.compile(r"^[a-z]+\.?,? (?=.*[a-z]{3})")
 _FILLERS = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b")
@@ -115,7 +116,12 @@ def days_of_numbers(numbers: Floats) -> Floats:
 
 def is_date(cell: Cell) -> bool:
     """Whether the cell is a date in some order. A bare number is none."""
-    if not isinstance(cell, str) or len(cell) < 6 or cell.isdigit() or cell.isalpha():
+    if (
+        not isinstance(cell, str)
+        or len(cell) < 6
+        or cell.isdigit()
+        or not _TWO_NUMBERS.search(cell)
+    ):
         return False
     return any(not math.isnan(parse_date(cell, order)) for order in ORDERS)
 

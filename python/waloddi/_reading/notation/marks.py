@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from .cells import Cell, cell_text
+from .dates import is_date
 from .numbers import Side
 from .words import any_of
 
@@ -63,8 +64,10 @@ HINTS_AT_RUNOUT = any_of(
 
 
 def flag_word(cell: Cell) -> str:
-    """A mark in the one spelling that is looked up."""
+    """A mark in the one spelling that is looked up. Every date is the same mark."""
     text = cell_text(cell)
+    if is_date(text):
+        return "date"
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
     # "Failed." is "Failed", but "i.o." keeps its points.
