@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import waloddi
-from waloddi import basis_value, k_sample_test, outlier_test
+from waloddi import basis_value
 from waloddi._analysis.basis import pooled_basis_values
-from waloddi._analysis.basis.diagnostics import levene_test
 from waloddi._engine.simulation import Simulation
 
 from .common import table
@@ -45,23 +44,33 @@ def by_batch(values: np.ndarray, batches: np.ndarray) -> list[np.ndarray]:
     return [values[batches == batch] for batch in dict.fromkeys(batches)]
 
 
+def diagnostics(name: str, condition: str) -> dict[str, Any]:
+    values, batches = columns(name, condition)
+    found = basis_value(values, method="cmh17", batches=batches)
+    return {row.label: row for row in found.diagnostics}
+
+
 def _first_example() -> Iterator[Figure]:
     name = "batches_cmh17_example1"
     printed = expected()[name]["published"]
     for condition, route in (("ETW", "distribution_free"), ("ETW2", "anova")):
         values, batches = columns(name, condition)
-        adk = k_sample_test(by_batch(values, batches), rng=1).adk
+        adk = diagnostics(name, condition)["batches"].statistic
         yield Figure(f"Example 1, {condition}: ADK", printed[condition]["adk_cmh17"], adk)
         for letter, share in SHARES.items():
-            found = basis_value(values, share, batches=batches, rng=1)
-            label = f"Example 1, {condition}: {letter}-basis, automatic ({found.method})"
+            found = basis_value(values, share, method="cmh17", batches=batches)
+            label = f"Example 1, {condition}: {letter}-basis, cmh17 ({found.method})"
             yield Figure(label, printed[condition][route][letter], found.value)
+    rows = diagnostics(name, "ETW")
     for batch in (2, 3):
-        residual = outlier_test(by_batch(*columns(name, "ETW"))[batch - 1]).statistic
+        row, mnr = rows[f"outliers, batch {batch}"], printed["ETW"][f"mnr_batch_{batch}"]
         label = f"Example 1, ETW, batch {batch}: maximum normed residual"
-        yield Figure(label, printed["ETW"][f"mnr_batch_{batch}"]["statistic"], residual)
+        yield Figure(label, mnr["statistic"], row.statistic)
+        yield Figure(f"{label}, limit", mnr["critical"], row.limit)
+    for family, level in printed["ETW"]["osl"].items():
+        yield Figure(f"Example 1, ETW: OSL, {family}", level, rows[family].statistic)
     for condition in ("CTD", "ETW2"):
-        ratio = levene_test(by_batch(*columns(name, condition)))[0]
+        ratio = diagnostics(name, condition)["variances"].statistic
         yield Figure(f"Example 1, {condition}: Levene's F", printed[condition]["levene_F"], ratio)
 
 

@@ -55,8 +55,9 @@ class Findings:
             yield "No family is supported."
         else:
             closest = min(rejected, key=lambda c: c.bic or 0)
+            verb = "is supported" if self.ranking.order else "fits"
             yield (
-                f"No family fits at the {100 * self.alpha:g}% level; the closest is "
+                f"No family {verb} at the {100 * self.alpha:g}% level; the closest is "
                 f"{closest.family}. Look for mixed batches, several failure modes or recording "
                 "errors."
             )

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._analysis.analysis import Analysis
-from .._analysis.basis.result import diagnostic_cells
+from .._analysis.basis.result import BasisValue, diagnostic_cells
 from .._analysis.candidate import EVIDENCE, Candidate
 from .._analysis.groups import GroupAnalysis
 from .._base.wording import figure, listed, params_text
@@ -33,17 +33,25 @@ def answers(analysis: Analysis) -> list[Answer]:
     for basis in filter(None, (analysis.b_basis, analysis.a_basis)):
         promise = f"{_PROMISES[basis.name]} of items exceed it, with 95% confidence."
         meaning = "" if basis.value is None else f"{promise} {basis.extrapolation or ''}".strip()
-        found.append(Answer(basis.name, _number(basis.value, "none"), meaning, basis.reason))
+        found.append(Answer(basis.name, _number(basis.value, "none"), meaning, _reason(basis)))
     if found[1:] and found[0].reason == found[1].reason:
         return [answer._replace(reason="") for answer in found]
+    cause, _, rest = found[-1].reason.partition(", it is ") if found[1:] else ("", "", "")
+    if rest and found[0].reason.startswith(f"{cause}, it is "):
+        found[1] = found[1]._replace(reason=f"For the same reason, it is {rest}")
     return found
+
+
+def _reason(basis: BasisValue) -> str:
+    """The table below marks the families that count, so they need no list."""
+    return basis.reason.replace(f"that fit best: {listed(basis.contenders)}", "that count below")
 
 
 def shared_lines(analysis: Analysis) -> list[str]:
     """The reason if both values have the same, and the handbook's values."""
     lines, (b_basis, a_basis) = [], (analysis.b_basis, analysis.a_basis)
     if b_basis and a_basis and b_basis.reason == a_basis.reason:
-        lines.append(re.sub(r"^It\b", "Each", b_basis.reason).replace(", it is ", ", each is "))
+        lines.append(re.sub(r"^It\b", "Each", _reason(b_basis)).replace(", it is ", ", each is "))
     if analysis.cmh17:
         b_basis, a_basis = analysis.cmh17.b_basis, analysis.cmh17.a_basis
         lines.append(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from .._analysis.analysis import Analysis
 from .._analysis.candidate import Candidate
+from .._analysis.ranking import ranking_of
 from .._base.wording import figure, listed, params_text
 from .._engine.pvalue import pvalue_text
 from .._testing.procedure import symbol_of
@@ -73,17 +74,25 @@ def other_lines(analysis: Analysis) -> list[str]:
     uncounted: dict[str, list[str]] = {}
     untested: dict[str, list[str]] = {}
     rejected, unfitted = [], []
+    # The conclusion speaks of these.
+    set_aside = ranking_of(analysis.candidates).barred if analysis.best is None else {}
     for c in in_order(analysis):
-        if c.reason:
+        # Where no family has a best fit, the cause is the news.
+        if c.reason and not (shown and c.fit and not c.has_best_fit):
             reason = c.reason.removeprefix(f"{c.family}: ").replace(c.family, "it", 1)
             untested.setdefault(reason, []).append(c.family)
         elif not c.has_best_fit:
             unfitted.append(c.family)
+        elif c.family in set_aside and c.family in shown:
+            continue
         elif c.accepted and (c.family in why_not or c.family not in shown):
             uncounted.setdefault(why_not.get(c.family, ""), []).append(c.family)
         elif c.family not in shown:
             rejected.append(c.family)
     lines = []
+    counted = [analysis.candidates[name] for name in _counted(analysis)]
+    if counted[1:] and any(c.verdict == "rejected" for c in counted):
+        lines.append("A close family counts even if rejected, which can only lower the values.")
     if causes := [listed(names) + (why and f" ({why})") for why, names in uncounted.items()]:
         lines.append(f"Accepted, but not counted in the design values: {'; '.join(causes)}.")
     if rejected:

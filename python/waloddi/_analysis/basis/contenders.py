@@ -17,9 +17,9 @@ _CLOSE_BEHIND = 6.0
 _CLEAR_OF_ZERO = (0.001, 0.95)
 
 # Why a family does not count, in words that suit one family or several.
-FAR_BEHIND = "a much poorer fit"
+_FAR_BEHIND = "a much poorer fit"
 _BELOW_ZERO = "could reach below zero"
-_BY_PARAMETERS = {1: "assumes the scatter", 3: "a threshold is too uncertain to design to"}
+_BY_PARAMETERS = {1: "shape fixed in advance", 3: "threshold too uncertain"}
 
 
 class Choice(NamedTuple):
@@ -60,7 +60,7 @@ def choose(
     found = _with_maximum(lineup, (name for name in lineup.families if name not in left_out))
     for contender in sorted(found, key=lambda each: each.misfit):
         if close and contender.misfit > close[0].misfit + _CLOSE_BEHIND * design_effect:
-            left_out[contender.family] = FAR_BEHIND
+            left_out[contender.family] = _FAR_BEHIND
         elif reaches_below_zero(contender):
             left_out[contender.family] = _BELOW_ZERO
         else:

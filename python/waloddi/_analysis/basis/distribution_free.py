@@ -182,6 +182,9 @@ class FreeBounds:
         if not (rank := bounding_rank(self.size, share, confidence)):
             return None
         lower, upper = self._limits(rank)
+        if upper.at(rank) == np.inf and self.sample.censoring != "mixed":
+            failed = f"{self.sample.n_failures:,} of {count_of(self.size, 'item')}"
+            return FreeBound(lower.at(rank), f"the end of the test, by which {failed} had failed")
         place = f"number {rank:,} from the bottom" if rank > 1 else "the least"
         words = f"{place} of {count_of(self.size, 'value')}"
         if self.size < self.sample.n:

@@ -15,7 +15,6 @@ from ..lineup import Contender, Lineup
 from . import screening
 from .batches import Batches
 from .contenders import (
-    FAR_BEHIND,
     Choice,
     any_accepted,
     cannot_be_negative,
@@ -138,11 +137,8 @@ class Route:
         if not self.sample.n_failures:
             return "no item failed and no shape is given"
         if accepted is False:
-            # Without this word it would seem to deny a family that leads the table.
-            has_others = any(why != FAR_BEHIND for why in (asked.left_out or {}).values())
-            kind = "usable " if has_others else ""
             subject = f"families ({listed(names)}) are" if names[1:] else f"family ({names[0]}) is"
-            return f"the likeliest {kind}{subject} rejected by A² at 5%"
+            return f"the likeliest usable {subject} rejected by A² at 5%"
         if names:
             return "the data are too few to test a family"
         if self.positive and least_failure(self.sample) == 0:

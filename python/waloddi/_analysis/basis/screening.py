@@ -95,7 +95,7 @@ def _outlier_test(sample: Sample, fitted: Fit, simulation: Simulation) -> Outlie
 
 def specimen(sample: Sample, row: int) -> str:
     """A value with its line in the file, or else its place among the values."""
-    where = f"no. {row + 1:,}" if sample.lines is None else f"line {sample.lines[row]:,}"
+    where = f"no. {row + 1:,}" if sample.lines is None else f"line {sample.lines[row]}"
     return f"{figure(float(sample.values[row]))} ({where})"
 
 
