@@ -1,9 +1,11 @@
+from concurrent.futures import ProcessPoolExecutor
+
 import numpy as np
 import pytest
 
 import waloddi
 from tests.helpers import strict_json
-from waloddi import InputError, Sample, analyze, analyze_groups
+from waloddi import InputError, Sample, _core, analyze, analyze_groups
 
 FAMILIES = ["weibull", "lognormal"]
 
@@ -60,6 +62,35 @@ def test_each_group_has_its_own_batches_and_scatter_can_be_pooled(rng):
         .b_basis
         == alone
     )
+
+
+def test_threads_and_processes_analyse_groups_as_one_thread_does(rng, monkeypatch):
+    lives, labels = np.round(100 * rng.weibull(2, 60) + 1), np.arange(60) % 5
+    options = {"families": FAMILIES, "n_resamples": 99, "rng": 1}
+    alone = analyze_groups(lives, labels, **options, workers=1).to_dict()
+    with ProcessPoolExecutor(1) as pool:
+        assert analyze_groups(lives, labels, **options, executor=pool).to_dict() == alone
+    monkeypatch.setattr("waloddi._bulk.parallel._LEAST_CORE_SHARE", -1)
+    assert analyze_groups(lives, labels, **options, workers=2).to_dict() == alone
+
+
+def test_families_of_one_form_share_their_pooled_simulations(rng, monkeypatch):
+    levels, calls = dict(enumerate(rng.weibull(3, (3, 8)))), []
+    simulate = _core.simulate_levels
+    monkeypatch.setattr(_core, "simulate_levels", lambda *a: calls.append(a) or simulate(*a))
+    options = {"n_resamples": 99, "rng": 1}
+    pooled = analyze_groups(levels, **options).pooled
+    # A pilot, the tests and the bounds, for the normal form and for the extreme-value one.
+    assert (len(pooled), len(calls)) == (5, 6)
+    for family, test in pooled.items():
+        alone = waloddi.pooled_test({str(k): x for k, x in levels.items()}, family, **options)
+        assert test.to_dict() == alone.to_dict()
+
+
+def test_the_pooled_tests_say_that_they_leave_out_batches(rng):
+    levels = dict(enumerate(rng.weibull(3, (2, 9))))
+    result = analyze_groups(levels, batches={0: [1, 2, 3] * 3}, families="weibull", rng=1)
+    assert "whatever their batches" in result.pooled["weibull"].notes[-1]
 
 
 def test_groups_keep_their_intervals_and_their_rounding():

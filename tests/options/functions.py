@@ -33,7 +33,7 @@ ANY_SAMPLE = {
     "name": effect("life", lambda s: str(s).startswith("life: ")),
     "resolution": effect(0.5, lambda s: s.limits[0][0] == 30.75),
     "rounding": effect("up", lambda s: s.limits[0][0] == 30, resolution=1),
-    "significant_figures": effect(2, lambda s: near(125)(s.limits[0][9])),
+    "significant_figures": effect(2, lambda s: near(125)(s.limits[0][9]), resolution=1),
     "entry": effect([9] * 12, lambda s: "12 entered late" in str(s)),
     "modes": effect(list("ab" * 6), lambda s: s.modes == tuple("ab" * 6)),
 }
