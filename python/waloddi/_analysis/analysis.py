@@ -182,7 +182,7 @@ def analyze(
 
     Args:
         families: The only ones to try, for the ranking and the design values alike. By default
-            every family is tried; "all" also runs the slower side tests for every one.
+            every family is tried; "all" also gives each its side tests and intervals.
         batches: The batch of each value; by default those that `read_sample` found.
         statistic: That of the verdicts, as in `edf_test`.
 
@@ -201,10 +201,11 @@ def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] =
     candidates = {name: judge(lineup, name, alpha, statistic) for name in lineup.families}
     ranking, further = ranking_of(candidates), [] if families else _further(candidates)
     for name, candidate in candidates.items():
-        # The side tests take most of the time, and change neither the ranking nor the values.
-        if families or name in (*DEFAULT_FAMILIES, *further, ranking.best):
+        # Side tests and intervals take most of the time, and change no rank and no value.
+        in_full = bool(families) or name in (*DEFAULT_FAMILIES, *further, ranking.best)
+        if in_full:
             candidate = with_side_tests(candidate, simulation)
-        candidates[name] = with_design_values(candidate, lineup)
+        candidates[name] = with_design_values(candidate, lineup, intervals=in_full)
     skipped: dict[str, str] = {}
     homogeneity = vote = cmh17 = None
     with skipping("homogeneity", skipped), briefly():

@@ -142,6 +142,8 @@ def with_side_tests(candidate: Candidate, simulation: Simulation) -> Candidate:
         by_ranks = fit(sample, family, method="symmetrical-ranks")
         evidence["ad-symmetrical-ranks"] = edf_tests(by_ranks, ["ad"], simulation)[0]
     with skipping("maxnor", skipped):
+        if not candidate.has_best_fit:
+            raise NotApplicableError("it has no best fit; run maxnor_test")
         # The search must be allowed the location that the likelihood chose.
         least = min(0.0, candidate.params.get("location", 0.0), 2 * least_failure(sample))
         problem = Problem.of(sample, family, {"min_location": max(least, -limits.MAGNITUDE)})
@@ -154,8 +156,8 @@ def with_side_tests(candidate: Candidate, simulation: Simulation) -> Candidate:
     return replace(candidate, evidence=evidence, skipped=skipped)
 
 
-def with_design_values(candidate: Candidate, lineup: Lineup) -> Candidate:
-    """Adds an accepted family's own bounds and intervals."""
+def with_design_values(candidate: Candidate, lineup: Lineup, *, intervals: bool) -> Candidate:
+    """Adds an accepted family's own bounds, and the `intervals` of its parameters."""
     if not candidate.accepted:
         return candidate
     contender, skipped = lineup[candidate.family], dict(candidate.skipped)
@@ -164,5 +166,6 @@ def with_design_values(candidate: Candidate, lineup: Lineup) -> Candidate:
             DesignValue(p, float(contender.fitted.quantile(p)), contender.bound(p, _CONFIDENCE))
             for p in (0.1, 0.01)
         )
-        return replace(candidate, b10=b10, b1=b1, intervals=contender.bounds.intervals(_CONFIDENCE))
+        spans = contender.bounds.intervals(_CONFIDENCE) if intervals else {}
+        return replace(candidate, b10=b10, b1=b1, intervals=spans)
     return replace(candidate, skipped=skipped)

@@ -44,7 +44,7 @@ def answers(analysis: Analysis) -> list[Answer]:
 
 def _reason(basis: BasisValue) -> str:
     """The table below marks the families that count, so they need no list."""
-    return basis.reason.replace(f"that fit best: {listed(basis.contenders)}", "that count below")
+    return basis.reason.replace(f"that fit best: {listed(basis.contenders)}", "that count")
 
 
 def shared_lines(analysis: Analysis) -> list[str]:
@@ -139,7 +139,7 @@ def _skipped_lines(analysis: Analysis) -> list[str]:
                 (EVIDENCE.get(name, name), reason.replace(c.family, "it")), []
             ).append(c.family)
     brief = [c.family for c in ranked(analysis) if c.test and not _has_side_tests(c)]
-    unasked = f"The slower tests for {listed(brief)}: --families all runs them."
+    unasked = f"The slower tests and the intervals of {listed(brief)}: --families all runs them."
     return [
         *([unasked] if brief else []),
         *(f"{name}: {reason}." for name, reason in analysis.skipped.items()),
@@ -218,7 +218,7 @@ def pooled_sections(result: GroupAnalysis) -> list[Section]:
     for test in tests:
         verdict = "accepted" if test.family in result.pooled_ranking else "rejected"
         sharing = "-" if test.common_shape_pvalue is None else f"{test.common_shape_pvalue:.3g}"
-        gap = f"{test.bic - tests[0].bic:.1f}"
+        gap = f"{test.bic - min(each.bic for each in tests):.1f}"
         verdicts.append(
             [test.family, verdict, pvalue_text(test), gap, params_text(test.shared), sharing]
         )
@@ -240,7 +240,7 @@ def group_remarks(result: GroupAnalysis) -> list[str]:
     lines = _by_groups(differences, "Beside CMH-17, group")
     lines += [f"Pooled {test.family}: {note}." for test in best for note in test.notes]
     if best and any(analysis.sample.batches for analysis in result.groups.values()):
-        lines.append("The pooled bounds ignore the batches; the B- and A-basis allow for them.")
+        lines.append("The B- and A-basis do allow for the batches.")
     shared: dict[str, list[str]] = {}
     for family, reason in (result.unpooled or {}).items():
         shared.setdefault(reason, []).append(family)

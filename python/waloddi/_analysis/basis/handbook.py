@@ -174,7 +174,7 @@ def beside(ours: Sequence[BasisValue], sample: Sample, simulation: Simulation) -
     b_basis, a_basis = theirs = [handbook.value(value.share, value.confidence) for value in ours]
     apart = [pair for pair in zip(ours, theirs, strict=True) if not _agree(*pair)]
     if not apart:
-        return HandbookValues(b_basis, a_basis, "The values above agree.")
+        return HandbookValues(b_basis, a_basis, "The automatic values agree.")
     batches, method = Batches.of(sample, sample.batches), b_basis.method
     families = [our.family for our, their in apart if our.family != their.family and our.family]
     causes = []
@@ -192,7 +192,7 @@ def beside(ours: Sequence[BasisValue], sample: Sample, simulation: Simulation) -
         causes.append("give none where no bound is positive")
     causes = causes or ["allow for the rounding" if sample.resolution else "take another axis"]
     return HandbookValues(
-        b_basis, a_basis, f"The values above differ as they {', and '.join(causes)}."
+        b_basis, a_basis, f"The automatic values differ as they {', and '.join(causes)}."
     )
 
 
