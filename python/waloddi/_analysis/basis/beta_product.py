@@ -86,7 +86,7 @@ class RiskTable:
         """A failure counts at its `lower` limit, among the runouts that reached its `upper` one."""
         ages, places = np.unique(lower, return_inverse=True)
         ran_out = np.isinf(upper)
-        failures = np.bincount(places, np.where(ran_out, 0, counts))
+        failures = np.bincount(places, np.where(ran_out, 0, counts)).astype(float)
         found_by = ages.copy()
         np.maximum.at(found_by, places[~ran_out], upper[~ran_out])
         yet_to_fail = failures[::-1].cumsum()[::-1]

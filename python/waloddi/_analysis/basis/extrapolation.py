@@ -15,9 +15,10 @@ def with_extrapolation(found: BasisValue, free: FreeBounds) -> BasisValue:
     assert found.value is not None
     sample, point = free.sample, f"B{100 * found.share:.10g}"
     needed = specimens_for_order_statistic(found.share, found.confidence)
+    reach = found.estimate or found.value
     if sample.entry is not None:
         found = replace(found, warnings=(*found.warnings, *_unwatched_ages(sample)))
-    if (longest := _longest_test(sample)) < (found.estimate or found.value):
+    if (longest := _longest_test(sample)) < reach:
         warning = (
             f"{point} lies beyond the longest test, {figure(longest)}. It is an extrapolation that "
             "no test here can check, and so is its bound."

@@ -42,7 +42,10 @@ class Handbook:
         one_row_each(sample)
         rows = np.repeat(np.arange(sample.counts.size), sample.counts)
         exact = Sample(sample.values[rows], resolution=None, significant_figures=None)
-        return cls(Lineup(exact, simulation), None if labels is None else [labels[r] for r in rows])
+        return cls(
+            Lineup(exact, simulation),
+            None if labels is None else [labels[r] for r in rows.tolist()],
+        )
 
     def value(self, share: float, confidence: float) -> BasisValue:
         values = {name: route.value(share, confidence) for name, route in self._routes.items()}
