@@ -23,6 +23,7 @@ from .simulation import Blocks
 
 # Keeps the covariance positive where the estimates have used up a direction of it.
 _JITTER = 1e-9
+_LEAST_LEFT = 0.05
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,13 @@ def _after_estimation(
         return gaps - (found.least_squares * roots) @ (scores.T @ gaps), *nothing
     basis, triangle = np.linalg.qr(scores)
     taken = basis.T @ gaps
+    left = gaps - basis @ taken
+    if found.are_own:
+        # The fit has leant towards each of these items, and so hides part of its gaps.
+        leverages = (basis**2).sum(axis=1) / found.counts
+        left /= np.sqrt(np.maximum(1 - leverages, _LEAST_LEFT))[:, None]
     if model.freedom < 3:
-        return gaps - basis @ taken, *nothing
+        return left, *nothing
     # The last score is that of the spread, which is zero at the limit, so it can only fall so far.
     room, direction = fitted.params.spread * abs(triangle[2, 2]), np.sign(triangle[2, 2])
-    return gaps - basis @ taken, -direction * taken[2], room
+    return left, -direction * taken[2], room

@@ -39,6 +39,7 @@ class Outcomes(NamedTuple):
         least_squares: Or how it moves the estimates of a regression on ranks.
         nodes: For each node, how far D reaches beyond its gap, and its weights in W² and A².
         shifts: What is added to D, W² and A² whatever the sample.
+        are_own: Whether the outcomes are the sample's own, and not those that its fit expects.
     """
 
     size: int
@@ -48,6 +49,7 @@ class Outcomes(NamedTuple):
     least_squares: Floats | None
     nodes: Floats
     shifts: Floats
+    are_own: bool = False
 
 
 @dataclass(frozen=True)
@@ -210,7 +212,7 @@ def in_intervals(paper: Paper, rows: Floats, rounding: Rounding | None) -> Outco
     scores += paper.moves(entered) * np.exp(before)
     teeth = _teeth(paper.fitted.quantile, paper.fitted.cdf, rounding)
     shifts = _sawtooth(teeth, reach, size) * [0, read**2, read**2]
-    return Outcomes(size, counts, gaps, scores, None, nodes, shifts)
+    return Outcomes(size, counts, gaps, scores, None, nodes, shifts, are_own=True)
 
 
 def _even_nodes(reach: float, count: int = _NODES) -> tuple[Floats, Floats]:
