@@ -20,7 +20,8 @@ def measure_sample(
         # Degenerate points can make even a small search long, so it must stay interruptible.
         threads = worker_count(workers) if microseconds > 200 else 0
     else:
-        threads = threads_for(microseconds / 100, 1)
+        # One thread, if the fit is so long that an interrupt must be watched for.
+        threads = threads_for(microseconds / 10, 1)
     try:
         return core.measure(measure, observations, threads)
     except core.CoreError as error:

@@ -16,10 +16,7 @@ from ..arrays import Mask
 from ..record import Record, interval_rows
 from ..timelines import watched_span
 
-_ROUGH_NODES = 48
-_ROUGH_ROUNDS = 30
-# Windows that are right pin down as many failures as the sample has, to within about a tenth.
-_MOST_EXCESS = 1.25
+_FEW_PINNED = 0.2
 
 
 class _Items(NamedTuple):
@@ -53,11 +50,9 @@ def own_windows(record: Record) -> OwnWindows:
     start, end = watched_span(record.observations, record.stated) or (np.inf, np.inf)
     watched_until = end if start == -np.inf and end < np.inf else -np.inf
     one_sided = np.isinf(items.upper - items.lower)
-    once = one_sided & np.isinf(items.period)
+    is_inferred = record.stated.period is None
+    once = one_sided & (_are_mostly_seen_once(items) if is_inferred else np.isinf(items.period))
     windows = _followed(items.where(~once), watched_until)
-    if record.stated.period is None and _pin_down_too_many(windows, items):
-        once = one_sided
-        windows = _followed(items.where(~once), watched_until)
     if isinstance(record.stated.stop, float):
         windows = windows._replace(last=np.minimum(windows.last, record.stated.stop))
     ages = np.where(np.isinf(items.upper), items.lower, items.upper)[once]
@@ -134,40 +129,16 @@ def _start_of_follow_up(items: _Items) -> Floats:
     return entry if by_entry else np.zeros(entry.size)
 
 
-def _pin_down_too_many(windows: OwnWindows, items: _Items) -> bool:
-    """Whether replicas would have far more failures between two limits than the sample has.
+def _are_mostly_seen_once(items: _Items) -> bool:
+    """Whether the items that were seen on one side only are best taken as inspected once.
 
-    The items that were seen on one side only were then not followed as the others were, and each
-    is better taken as inspected once. That needs some to be found failed later than others left.
+    Some were then found failed later than others left, and yet hardly any failure was pinned down.
+    Following them as those few were followed would give the replicas far too many such failures.
     """
-    lower, upper = items.lower, items.upper
-    found_by, left_at = upper[np.isinf(lower)], lower[np.isinf(upper)]
-    if (
-        found_by.max(initial=-np.inf) < left_at.min(initial=np.inf)
-        or np.isfinite(items.entry).any()
-    ):
-        return False
-    ends = np.append(lower, upper)
-    nodes = np.quantile(ends[np.isfinite(ends)], np.linspace(0, 1, _ROUGH_NODES), method="nearest")
-    nodes = np.unique(nodes)
-    levels = _rough_distribution(lower, upper, nodes)
-    first, last = (np.interp(end, nodes, levels, 0, 1) for end in (windows.first, windows.last))
-    return bool(np.maximum(last - first, 0).sum() > _MOST_EXCESS * np.isfinite(upper - lower).sum())
-
-
-def _rough_distribution(lower: Floats, upper: Floats, nodes: Floats) -> Floats:
-    """The share failed by each node, from some rounds of Turnbull's self-consistency."""
-    cells = nodes.size + 1
-    last = np.searchsorted(nodes, upper)
-    first = np.minimum(np.searchsorted(nodes, lower, side="right"), last)
-    pairs, counts = np.unique(first * cells + last, return_counts=True)
-    first, after, masses = pairs // cells, pairs % cells + 1, np.full(cells, 1 / cells)
-    for _ in range(_ROUGH_ROUNDS):
-        below = np.append(0, masses.cumsum())
-        pulls = counts / (below[after] - below[first])
-        steps = np.bincount(first, pulls, cells + 1) - np.bincount(after, pulls, cells + 1)
-        masses *= steps.cumsum()[:-1] / lower.size
-    return masses.cumsum()[:-1]
+    found_by, left_at = items.upper[np.isinf(items.lower)], items.lower[np.isinf(items.upper)]
+    mingle = found_by.max(initial=-np.inf) >= left_at.min(initial=np.inf)
+    pinned = np.isfinite(items.upper - items.lower).mean()
+    return bool(mingle and pinned < _FEW_PINNED and np.isinf(items.entry).all())
 
 
 def _clock_offset(lower: Floats, upper: Floats) -> float | None:
