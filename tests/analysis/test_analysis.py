@@ -108,6 +108,12 @@ def test_a_zero_stops_only_the_families_that_cannot_have_it():
     assert "a zero" in result.candidates["weibull"].reason
 
 
+def test_negative_values_are_bounded_by_the_families_that_can_have_them():
+    result = analyze(BEARINGS - 60, rng=1)
+    assert set(result.b_basis.contenders) <= {"normal", "logistic", "gumbel_min", "gumbel_max"}
+    assert result.a_basis.value < result.b_basis.value < 0
+
+
 def test_few_failures_and_heavy_ties():
     assert "4 failures cannot separate" in analyze([5, 6, 7, 8.5], rng=1).warnings[0]
     tied = Sample([3, 7, 9, 15, 15], censored=[0, 0, 0, 0, 1], counts=[2, 8, 4, 9, 60])

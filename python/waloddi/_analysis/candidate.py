@@ -146,7 +146,8 @@ def with_side_tests(candidate: Candidate, simulation: Simulation) -> Candidate:
             raise NotApplicableError("it has no best fit; run maxnor_test")
         # The search must be allowed the location that the likelihood chose.
         least = min(0.0, candidate.params.get("location", 0.0), 2 * least_failure(sample))
-        problem = Problem.of(sample, family, {"min_location": max(least, -limits.MAGNITUDE)})
+        least = max(least, -limits.MAGNITUDE) if model_of(fitted).has_free_threshold else 0.0
+        problem = Problem.of(sample, family, {"min_location": least})
         evidence["maxnor"] = runs_test(problem, simulation, _SLOW_EVIDENCE)
     if family in ("normal", "lognormal", "exponential"):
         with skipping("q", skipped):

@@ -95,7 +95,9 @@ def basis(arguments: Namespace) -> Printout:
         jobs = [partial(value_of, part) for part in samples.values()]
         found = side_by_side(jobs, simulation, "groups")
         values = dict(zip(samples, found, strict=True))
-    elif method == "auto" and not arguments.fixed:
+    elif not arguments.fixed and (
+        method == "auto" or (method == "cmh17" and not arguments.families)
+    ):
         families = checked_families(arguments.families)
         share, confidence = (
             checks.probability(name, getattr(arguments, name)) for name in ("share", "confidence")
@@ -110,7 +112,9 @@ def basis(arguments: Namespace) -> Printout:
         )
         values = {name: own[0] for name, own in pooled.items()}
     else:
-        raise InputError("--pool is a method of its own, so it takes neither --method nor --fixed")
+        raise InputError(
+            "--pool is a method of its own, so it takes no --fixed, and of --method only cmh17 alone"
+        )
     unused = list(unused_batch_warnings(sample))
     lines = [wrapped([f"Warning: {warning}"]) for warning in unused]
     lines += [basis_text(value, f"Group {name}: ") for name, value in values.items()]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .._analysis.analysis import Analysis
 from .._analysis.candidate import Candidate
-from .._analysis.ranking import ranking_of
+from .._analysis.ranking import CLEAR_LEAD, ranking_of
 from .._base.wording import figure, listed, params_text
 from .._engine.pvalue import pvalue_text
 from .._testing.procedure import symbol_of
@@ -91,6 +91,9 @@ def other_lines(analysis: Analysis) -> list[str]:
             rejected.append(c.family)
     lines = []
     counted = [analysis.candidates[name] for name in _counted(analysis)]
+    bics = [c.bic for c in counted if c.bic is not None]
+    if analysis.sample.batches and bics and max(bics) - min(bics) > CLEAR_LEAD:
+        lines.append("Batches weaken the evidence between families, so some far behind count too.")
     if counted[1:] and any(c.verdict == "rejected" for c in counted):
         lines.append("A close family counts even if rejected, which can only lower the values.")
     if causes := [listed(names) + (why and f" ({why})") for why, names in uncounted.items()]:

@@ -143,7 +143,11 @@ class Route:
             return "the data are too few to test a family"
         if self.positive and least_failure(self.sample) == 0:
             return "a zero bars the positive families (--rounding nearest reads it as a class)"
-        return "no family gives a positive bound" if self.positive else "no family can be fitted"
+        return (
+            "no family has a best fit with a positive bound"
+            if self.positive
+            else "no family can be fitted"
+        )
 
     def _known(self, asked: BasisValue) -> BasisValue:
         reason = f"It holds if the family is {self._stated}, as given"

@@ -57,7 +57,7 @@ def basis_value(
         confidence=confidence,
         method=method,
         batches=batches,
-        families=vouched_for(checked_families(families)),
+        families=checked_families(families),
         fixed=fixed,
     )[0]
 
@@ -95,7 +95,7 @@ def basis_values(
         unused = tuple(unused_batch_warnings(sample) if labels is None else ())
         values = handbook_values(sample, labels, shares, confidence, simulation)
         return [replace(value, warnings=unused + value.warnings) for value in values]
-    lineup = Lineup(sample, simulation, families, fixed)
+    lineup = Lineup(sample, simulation, vouched_for(families), fixed)
     if not screen:
         route = route_of(lineup, labels, method)
         return [route.value(share, confidence) for share in shares]
