@@ -30,6 +30,9 @@ if TYPE_CHECKING:
     from ._bulk.q_distributions import q_decision_power, q_shape
     from ._bulk.shift_scan import shift_scan
     from ._bulk.vote import moment_vote
+    from ._curves.design import DesignCurve, design_curve
+    from ._curves.fit import CurveFit, fit_curve
+    from ._curves.staircase import Staircase, staircase
     from ._data.loads import occurrences, prepare_loads
     from ._engine.random_sample import random_sample
     from ._fitting.likelihood_surface import likelihood_grid, likelihood_scan
@@ -50,7 +53,9 @@ __all__ = [
     "Batch",
     "Candidate",
     "CriticalValues",
+    "CurveFit",
     "DataWarning",
+    "DesignCurve",
     "Fit",
     "GroupAnalysis",
     "InputError",
@@ -59,6 +64,7 @@ __all__ = [
     "PooledTest",
     "Recording",
     "Sample",
+    "Staircase",
     "Statistic",
     "TestResult",
     "__version__",
@@ -68,9 +74,11 @@ __all__ = [
     "batch_fit",
     "batch_test",
     "critical_values",
+    "design_curve",
     "edf_statistics",
     "edf_test",
     "fit",
+    "fit_curve",
     "homogeneity_test",
     "k_sample_test",
     "likelihood_grid",
@@ -96,6 +104,7 @@ __all__ = [
     "runs_distribution",
     "sample_size",
     "shift_scan",
+    "staircase",
 ]
 
 # These modules load when one of their names is first used.
@@ -105,6 +114,9 @@ _LATER = {
     "._analysis.basis.value": "basis_value",
     "._analysis.candidate": "Candidate",
     "._analysis.groups": "GroupAnalysis analyze_groups",
+    "._curves.design": "DesignCurve design_curve",
+    "._curves.fit": "CurveFit fit_curve",
+    "._curves.staircase": "Staircase staircase",
     "._data.loads": "occurrences prepare_loads",
     "._reading": "read_sample",
     "._engine.random_sample": "random_sample",

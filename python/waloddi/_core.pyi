@@ -7,18 +7,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._base.core_inputs import Floats, Observations, Source
+from ._base.curve_inputs import Anchor, Coefficients, Curve, CurveMeasure, Specimens
 from ._base.measures import Curves, Measure, Pooled
 
 __all__ = [
     "Cells",
     "CoreError",
+    "curve_information",
+    "curve_log_survivals",
     "elementary_pass",
+    "fit_curve",
+    "fit_staircase",
     "instruction_set",
     "least_squares_curve",
     "likelihood_grid",
     "list_combinations",
     "log_density",
     "measure",
+    "measure_curve",
     "measure_levels",
     "measure_rows",
     "measure_width",
@@ -26,11 +32,15 @@ __all__ = [
     "quantiles",
     "random_sample",
     "rank_hazards",
+    "replay_staircase",
     "simulate",
+    "simulate_curve",
     "simulate_levels",
+    "staircase_root",
     "standard_moments",
     "tails",
     "version",
+    "weigh_curves",
 ]
 
 # The points touched, (origin, scale, spread), the runs, and the squares over the squared range.
@@ -119,6 +129,48 @@ def least_squares_curve(
     curves: Curves, sample: Observations, runs: int, threads: int
 ) -> _Listed | None:
     """The least-squares curve among those with at least `runs` runs."""
+
+def fit_curve(
+    model: Curve, tested: Specimens, start: Coefficients, through: Anchor | None
+) -> tuple[Coefficients, float, str]:
+    """The parameters, the log-likelihood, and "maximum", "edge", "ridge" or "lost"."""
+
+def curve_log_survivals(model: Curve, at: Coefficients, points: Specimens) -> Floats:
+    """ln(1 - F) at each point's lower limit."""
+
+def measure_curve(
+    wanted: CurveMeasure, model: Curve, tested: Specimens, start: Coefficients
+) -> list[float]:
+    """The measure's row for an observed test."""
+
+def simulate_curve(
+    job: object, blocks: tuple[str, int, int, int], replicates: int, threads: int
+) -> Floats:
+    """The rows of `job.measure` for replicas of `job.plan`, from `job.curve` at `job.truth`."""
+
+def curve_information(model: Curve, tested: Specimens, at: Coefficients) -> list[Coefficients]:
+    """Minus the Hessian of the log-likelihood and the priors."""
+
+def weigh_curves(
+    job: object, blocks: tuple[str, int, int, int], draws: int, threads: int
+) -> Floats:
+    """Rows of parameters from around `job.centre`, each with the logarithm of its weight."""
+
+def fit_staircase(
+    tally: list[tuple[float, float, float]],
+) -> tuple[float, tuple[float, float] | None]:
+    """The greatest probit log-likelihood, and the mean and deviation if any attain it."""
+
+def staircase_root(tally: list[tuple[float, float, float]], score: float, level: float) -> float:
+    """The signed root of the deviance of the claim that `level` has this standard score."""
+
+def replay_staircase(
+    job: tuple[int, float, float, float, float],
+    blocks: tuple[str, int, int, int],
+    replicates: int,
+    threads: int,
+) -> Floats:
+    """That root in replays; the job is the size, mean, deviation, score and level."""
 
 def rank_hazards(ranks: Floats, size: float, positions: str) -> Floats:
     """-ln(1 - P) at the plotting positions of the ranks."""

@@ -36,7 +36,7 @@ def _deviations(freedom: int, nodes: int = _NODES) -> tuple[Floats, Floats]:
 
 
 @lru_cache(maxsize=1024)
-def tolerance_factor(score: float, confidence: float, size: int, freedom: int) -> float:
+def tolerance_factor(score: float, confidence: float, size: float, freedom: int) -> float:
     """The k for which mean - k·s lies below the quantile at `score` with this confidence.
 
     The mean is of `size` values, and s has `freedom` degrees of freedom: k·√size is a quantile of

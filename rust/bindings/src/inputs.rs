@@ -46,7 +46,10 @@ pub fn positions(name: &str) -> PyResult<Positions> {
 }
 
 /// Columns that must have one length.
-fn columns<const N: usize>(spec: &Bound<'_, PyAny>, names: [&str; N]) -> PyResult<[Vec<f64>; N]> {
+pub fn columns<const N: usize>(
+    spec: &Bound<'_, PyAny>,
+    names: [&str; N],
+) -> PyResult<[Vec<f64>; N]> {
     let mut columns = [const { Vec::new() }; N];
     for (column, name) in columns.iter_mut().zip(names) {
         *column = floats(spec, name)?;

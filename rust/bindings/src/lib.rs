@@ -1,6 +1,7 @@
 //! `waloddi._core`: converts arrays, releases the GIL and maps errors. It computes nothing.
 
 mod cells;
+mod curves;
 mod functions;
 mod inputs;
 mod measures;
@@ -11,6 +12,11 @@ mod run;
 mod _core {
     #[pymodule_export]
     use crate::cells::Cells;
+    #[pymodule_export]
+    use crate::curves::{
+        curve_information, curve_log_survivals, fit_curve, fit_staircase, measure_curve,
+        replay_staircase, simulate_curve, staircase_root, weigh_curves,
+    };
     #[pymodule_export]
     use crate::functions::{
         elementary_pass, instruction_set, lanes, least_squares_curve, likelihood_grid,

@@ -1,0 +1,1 @@
+"""Life against stress: fitted curves, their bounds and checks, design curves, and staircases."""
