@@ -72,7 +72,9 @@ class Scenario(NamedTuple):
 
     @property
     def stress(self):
-        levels = FIVE_LEVELS if self.levels == 5 else np.geomspace(LOW, HIGH, self.levels or self.size)
+        levels = (
+            FIVE_LEVELS if self.levels == 5 else np.geomspace(LOW, HIGH, self.levels or self.size)
+        )
         return np.resize(levels, self.size)
 
     def cdf(self, log_life, stress):
@@ -81,7 +83,9 @@ class Scenario(NamedTuple):
             centre, sigma = (part(stress) for part in TRUTHS[self.truth])
             return law.cdf((log_life - centre) / sigma)
         centres = _random_centres(stress[:, None], _SCORES)
-        return law.cdf((log_life - centres) / _SIGMA_BESIDE_LIMIT) @ special.softmax(-(_SCORES**2) / 2)
+        return law.cdf((log_life - centres) / _SIGMA_BESIDE_LIMIT) @ special.softmax(
+            -(_SCORES**2) / 2
+        )
 
     def quantile(self, share, stress):
         return np.exp([_log_life(self, share, (level,)) for level in stress])

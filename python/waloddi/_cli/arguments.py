@@ -9,7 +9,7 @@ from .._base.unused import warn_unused
 from .._engine.simulation import GENERATORS
 from .._families.catalogue import FAMILIES, METHODS
 from .._testing.procedure import FIT_STATISTICS, STATISTICS, TAILS
-from . import commands, one_test
+from . import commands, curves, one_test
 from .file_options import add_file_options
 
 DEFAULT_SEED = 1939
@@ -61,7 +61,7 @@ def _add_list(parser: Any, *flags: str, **keywords: Any) -> None:
     parser.add_argument(*flags, action=_Extend, **keywords)
 
 
-def _add_parameters(parser: argparse.ArgumentParser, flag: str, meaning: str) -> None:
+def _add_parameters(parser: Any, flag: str, meaning: str) -> None:
     parser.add_argument(
         flag, action=_Assign, type=assignments, default=[], metavar="NAME=VALUE", help=meaning
     )
@@ -155,6 +155,51 @@ def _add_basis(parser: argparse.ArgumentParser) -> None:
     _add_parameters(parser, "--fixed", "a known parameter of that family")
     _add_labels(parser, "a value for each group of this column")
     _add_pool(parser)
+
+
+def _add_bound_and_outputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--share", type=float, default=0.1, help="that may fail; default 0.1")
+    parser.add_argument("--confidence", type=float, default=0.95, help="default 0.95")
+    parser.add_argument("--html", metavar="OUT", help="write a self-contained report")
+    parser.add_argument("--plot", metavar="OUT", help="write the plot as .png, .svg or .pdf")
+
+
+def _add_curve(parser: argparse.ArgumentParser) -> None:
+    add_file_options(parser)
+    parser.add_argument("--stress", metavar="COLUMN", help="the stress, strain or temperature")
+    parser.add_argument(
+        "--unit", help="C, K or F for a temperature, or none; default from its heading"
+    )
+    _add_list(
+        parser,
+        "--at",
+        type=numbers,
+        default=[],
+        metavar="S,S",
+        help="give the design life at these stresses too",
+    )
+    _add_list(
+        parser,
+        "--life",
+        type=numbers,
+        default=[],
+        metavar="N,N",
+        help="give the design strength at these lives",
+    )
+    _add_bound_and_outputs(parser)
+    known = parser.add_argument_group("what is known; the curve allows for not knowing the rest")
+    known.add_argument(
+        "--relation", help="power, parabola, fatigue-limit, random-limit or arrhenius"
+    )
+    known.add_argument("--family", help="lognormal or weibull")
+    known.add_argument("--scatter", help="constant or varying")
+    _add_parameters(known, "--fixed", "the slope b, sigma or the limit, as in b=-3")
+
+
+def _add_staircase(parser: argparse.ArgumentParser) -> None:
+    add_file_options(parser)
+    parser.add_argument("--level", metavar="COLUMN", help="the stress or load of each specimen")
+    _add_bound_and_outputs(parser)
 
 
 def _add_test(parser: argparse.ArgumentParser) -> None:
@@ -271,6 +316,13 @@ def parser() -> argparse.ArgumentParser:
             commands.analyze,
         ),
         ("basis", "give a lower bound for any share and confidence", _add_basis, commands.basis),
+        ("curve", "give the design curve of lives at several stresses", _add_curve, curves.curve),
+        (
+            "staircase",
+            "give the fatigue strength from an up-and-down test",
+            _add_staircase,
+            curves.staircase,
+        ),
         ("test", "run one test", _add_test, one_test.run),
         ("fit", "estimate one family's parameters", _add_fit, commands.fit),
         ("maxnor", "apply Weibull's runs criterion", _add_maxnor, commands.maxnor),

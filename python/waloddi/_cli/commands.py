@@ -36,7 +36,7 @@ from .printout import (
 )
 
 
-def _plotter(path: str | None) -> Callable[[Callable[..., Any]], None]:
+def plotter(path: str | None) -> Callable[[Callable[..., Any]], None]:
     """What saves a plot to `path`, if there is one. Its ending is checked before any long work."""
     if path is None:
         return lambda _: None
@@ -124,7 +124,7 @@ def basis(arguments: Namespace) -> Printout:
 
 
 def fit(arguments: Namespace) -> Printout:
-    save_plot, sample = _plotter(arguments.plot), read_file(arguments, arguments.plot)
+    save_plot, sample = plotter(arguments.plot), read_file(arguments, arguments.plot)
     options = simulation_options(arguments)
     fitted = waloddi.fit(
         sample, arguments.family, method=arguments.method, fixed=dict(arguments.fixed)
@@ -146,7 +146,7 @@ def fit(arguments: Namespace) -> Printout:
 
 
 def maxnor(arguments: Namespace) -> Printout:
-    save_plot, sample = _plotter(arguments.plot), read_file(arguments, arguments.plot)
+    save_plot, sample = plotter(arguments.plot), read_file(arguments, arguments.plot)
     plotting: Any = {name: getattr(arguments, name) for name in Plotting.__optional_keys__}
     plotting["fixed"] = dict(arguments.fixed)
     extras: dict[str, Any] = {}
@@ -195,7 +195,7 @@ def critical_values(arguments: Namespace) -> Printout:
 
 
 def power(arguments: Namespace) -> Printout:
-    save_plot = _plotter(arguments.plot)
+    save_plot = plotter(arguments.plot)
     test = (arguments.statistic, arguments.family, arguments.alternative)
     keywords: dict[str, Any] = {
         "method": arguments.method,

@@ -10,14 +10,6 @@ from .._base.errors import InputError
 
 # Each unit's absolute zero, and its degree in kelvin.
 UNITS = {"°C": (-273.15, 1.0), "K": (0.0, 1.0), "°F": (-459.67, 5 / 9)}
-_SPELLINGS = {"c": "°C", "celsius": "°C", "k": "K", "kelvin": "K", "f": "°F", "fahrenheit": "°F"}
-
-
-def unit_named(text: object) -> str:
-    spelling = str(text).lower().removeprefix("°").removeprefix("deg").strip()
-    if spelling not in _SPELLINGS:
-        raise InputError(f"unknown temperature unit {text!r}; choose from C, K, F")
-    return _SPELLINGS[spelling]
 
 
 def checked_stress(stress: object, unit: str | None, name: str = "stress") -> Floats:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._base import checks, door
 from .._base.core_inputs import Floats
 from .._base.output import PathLike
+from .._base.progress import shows_progress
 from .._base.result import Result, plain
 from .._base.wording import figure, listed
 from .._data.sample import Data, Sample
@@ -21,8 +22,9 @@ from .doubts import Doubts, best_fit, reason_for, simplest_fit
 from .fit import CurveFit, curve_fit_of, log_lives
 from .knots import CurveKnots, LowerCurve
 from .known_curve import known_curve
-from .model import CurveModel, unit_for
+from .model import CurveModel
 from .tested import Tested, paired
+from .units import heading_of, unit_for
 from .weighing import weighed_curve
 
 if TYPE_CHECKING:
@@ -40,6 +42,7 @@ class DesignLife(Result):
     extrapolated: bool
     specimens: int
     runouts: int
+    asked: bool
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,8 @@ class DesignCurve(Result):
     Attributes:
         pointwise: Always True: the confidence holds at any one stress, not at all together.
         unit: That of the temperature, or None for a stress.
+        assumed: The checks whose hypothesis the curve takes for granted. That always holds for the
+            family: at most two are allowed for.
         lives: The curve at the tested stresses and at any that were asked for.
         strengths: The curve at the lives that were asked for.
         weights: The share of the weight that each family and each shape of curve has.
@@ -69,7 +74,9 @@ class DesignCurve(Result):
     confidence: float
     pointwise: bool = True
     unit: str | None
+    stress_name: str | None
     reason: str
+    assumed: tuple[str, ...]
     warnings: tuple[str, ...]
     lives: tuple[DesignLife, ...]
     strengths: tuple[DesignStrength, ...]
@@ -108,13 +115,13 @@ class DesignCurve(Result):
         """Whether a stress is outside the tested range, or its design life beyond every test."""
         return self._knots.extrapolated(checked_stress(stress, self.unit))[()]
 
-    def plot(self, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
-        """Draws the specimens, the median and the design curve; `label` names the stress."""
-        return door.plot(self, ax, label=label)
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the specimens, the median and the design curve."""
+        return door.plot(self, ax)
 
-    def to_html(self, path: PathLike | None = None, *, label: str | None = None) -> str:
+    def to_html(self, path: PathLike | None = None) -> str:
         """A self-contained page, which is also written to `path` if there is one."""
-        return door.page(self, path=path, label=label)
+        return door.page(self, path=path)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON, with its checks."""
@@ -125,7 +132,7 @@ class DesignCurve(Result):
         return door.text(self)
 
 
-
+@shows_progress
 def design_curve(
     stress: ArrayLike,
     data: Data,
@@ -139,6 +146,7 @@ def design_curve(
     scatter: str | None = None,
     fixed: Mapping[str, float] | None = None,
     unit: str | None = None,
+    stress_name: str | None = None,
     **options: Unpack[Options],
 ) -> DesignCurve:
     """The life that all but `share` of the parts outlast at each stress, with this confidence.
@@ -150,11 +158,13 @@ def design_curve(
         at: Further stresses to list the design life at, and `lives` to list the strength at.
         relation: With `family`, `scatter` and `fixed`, as in `fit_curve`. Whatever is given is
             taken as known. A fatigue limit is one model, by default lognormal and constant.
-        unit: "C", "K" or "F" if the stresses are temperatures. The line is then Arrhenius's.
+        unit: "C", "K" or "F" if the stresses are temperatures, whose line is Arrhenius's. Without
+            it `stress_name`, or the name of a pandas column, may say so.
     """
     share = checks.probability("share", share)
     confidence = checks.probability("confidence", confidence)
-    simulation, unit = Simulation.of(options), unit_for(relation, unit)
+    simulation, heading = Simulation.of(options), heading_of(stress, stress_name)
+    unit, assumed = unit_for(relation, unit, heading)
     line = "arrhenius" if unit else "power"
     model = CurveModel.of(relation or line, family or "lognormal", scatter or "constant", fixed)
     doubts = Doubts.of(model, relation, scatter, family)
@@ -167,14 +177,19 @@ def design_curve(
         curve, weights = weighed_curve(simplest, doubts, share, confidence, simulation)
     else:
         curve, weights = known_curve(simplest, share, confidence, simulation), {}
-    best, knots = curve_fit_of(best_fit(simplest, doubts), levels), CurveKnots.of(tested, curve)
+    best, knots = (
+        curve_fit_of(best_fit(simplest, doubts), levels, heading),
+        CurveKnots.of(tested, curve),
+    )
     return DesignCurve(
         share=share,
         confidence=confidence,
         unit=unit,
+        stress_name=heading,
         reason=reason_for(model, doubts, weights),
-        warnings=(*sample.warnings, *_cautions(tested, best, doubts, share)),
-        lives=_design_lives(np.union1d(tested.levels, asked), tested, knots, curve),
+        assumed=doubts.assumed(model),
+        warnings=(*sample.warnings, *assumed, *_cautions(tested, best, doubts, share)),
+        lives=_design_lives(asked, tested, knots, curve),
         strengths=_design_strengths(checks.floats("lives", lives).ravel(), knots),
         weights=weights,
         best=best,
@@ -188,8 +203,9 @@ def design_curve(
 
 
 def _design_lives(
-    stresses: Floats, tested: Tested, knots: CurveKnots, curve: LowerCurve
+    asked: Floats, tested: Tested, knots: CurveKnots, curve: LowerCurve
 ) -> tuple[DesignLife, ...]:
+    stresses = np.union1d(tested.levels, asked)
     places, lives = tested.axis.places(stresses), knots.life(stresses)
     level = np.searchsorted(stresses, tested.stress)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -202,6 +218,7 @@ def _design_lives(
         knots.extrapolated(stresses),
         np.bincount(level, minlength=stresses.size),
         np.bincount(level[~tested.failed], minlength=stresses.size),
+        np.isin(stresses, asked),
     )
     return tuple(map(DesignLife, *(column.tolist() for column in columns)))
 
@@ -218,7 +235,11 @@ def _cautions(tested: Tested, best: CurveFit, doubts: Doubts, share: float) -> l
         cautions.append(best.reason)
     unbroken = tested.levels[tested.levels < tested.stress[tested.failed].min()]
     if unbroken.size:
-        where = listed([figure(level) for level in unbroken.tolist()]) if unbroken.size < 4 else f"or below {figure(unbroken[-1])}"
+        where = (
+            listed([figure(level) for level in unbroken.tolist()])
+            if unbroken.size < 4
+            else f"or below {figure(unbroken[-1])}"
+        )
         cautions.append(f"no specimen failed at {where}, so the curve there rests on the model")
     if doubts.bend and np.unique(tested.stress[tested.failed]).size < 3:
         cautions.append(

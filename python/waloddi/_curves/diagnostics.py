@@ -12,6 +12,7 @@ from .._base.result import Result
 from .._engine.pvalue import TestResult, count_pvalues, pvalue_phrase
 from .._engine.simulation import Simulation
 from .estimate import Estimate, estimate
+from .model import FAMILY_NAMES
 from .replicas import job_for
 
 _STATISTICS = {"ks": "D", "cvm": "W²", "ad": "A²"}
@@ -51,7 +52,9 @@ class CurveChecks(Result):
 
     def __str__(self) -> str:
         lines = [f"{name}: {c.hypothesis}, {pvalue_phrase(c)}" for name, c in self.made.items()]
-        return "\n".join([*lines, *(f"{name}: not tested; {why}" for name, why in self.skipped.items())])
+        return "\n".join(
+            [*lines, *(f"{name}: not tested; {why}" for name, why in self.skipped.items())]
+        )
 
 
 def check_curve(found: Estimate, statistic: str, simulation: Simulation) -> CurveChecks:
@@ -74,7 +77,7 @@ def _family(found: Estimate, statistic: str, simulation: Simulation) -> CurveChe
     _require_spare(found, 2)
     windows = found.tested.windows
     measure = Residuals(bool(np.isfinite(windows.stops).any()), windows.reading != "rounded")
-    hypothesis = f"the scatter is {found.model.family.replace('w', 'W')}"
+    hypothesis = f"the scatter is {FAMILY_NAMES[found.model.family]}"
     column = list(_STATISTICS).index(statistic)
     return _tested(found, measure, hypothesis, simulation, _STATISTICS[statistic], column)
 

@@ -9,11 +9,12 @@ from .._base.errors import NotApplicableError
 from .._base.wording import listed
 from .estimate import Estimate, estimate
 from .fit import why_no_maximum
-from .model import FORMS, WITH_LIMIT, CurveModel
+from .model import FAMILY_NAMES, FORMS, WITH_LIMIT, CurveModel
 from .tested import Tested
 
 # With fewer failures than parameters and this, a curve could pass through them all.
 _SPARE_FAILURES = 2
+_SLIGHT_WEIGHT = 0.05
 
 
 class Doubts(NamedTuple):
@@ -33,6 +34,12 @@ class Doubts(NamedTuple):
             scatter is None and "sigma" not in model.fixed,
             family is None,
         )
+
+    def assumed(self, model: CurveModel) -> tuple[str, ...]:
+        """The names of the checks whose hypothesis is taken for granted."""
+        straight = not self.bend and model.relation in ("power", "arrhenius")
+        constant = not self.scatter and model.scatter == "constant"
+        return ("family", *["curvature"] * straight, *["scatter"] * constant)
 
 
 def simplest_fit(tested: Tested, model: CurveModel, doubts: Doubts) -> Estimate:
@@ -59,7 +66,9 @@ def best_fit(simplest: Estimate, doubts: Doubts) -> Estimate:
     """Of the models that `fit_curve` has and the doubts leave open, the one of least BIC."""
     tested, model = simplest.tested, simplest.model
     choices = product(
-        [model.relation, "parabola"] if doubts.bend and tested.levels.size > 2 else [model.relation],
+        [model.relation, "parabola"]
+        if doubts.bend and tested.levels.size > 2
+        else [model.relation],
         FORMS if doubts.family else [model.family],
         ["constant", "varying"] if doubts.scatter and tested.levels.size > 1 else [model.scatter],
     )
@@ -71,13 +80,16 @@ def reason_for(model: CurveModel, doubts: Doubts, weights: Mapping[str, float]) 
     fixed = [f"{name} = {value:g}" for name, value in model.fixed.items()]
     if not any(doubts):
         return f"The curve holds only if the {listed([str(model), *fixed])} is right."
-    family = model.family.replace("w", "W")
     aspects = [
-        (f"a bend ({1 - weights.get('line', 0):.0%} likely)", f"the {model.name}"),
-        ("scatter that changes along it", f"{model.scatter} scatter"),
-        (f"Weibull lives ({weights.get('weibull', 0):.0%}) as well as lognormal", f"{family} lives"),
+        ("for a bend", f"the {model.name}"),
+        ("for scatter that changes with life", f"{model.scatter} scatter"),
+        ("for lognormal or Weibull lives", f"{FAMILY_NAMES[model.family]} lives"),
     ]
-    allowed = [f"for {a}" for (a, _), doubted in zip(aspects, doubts, strict=True) if doubted]
-    given = [b for (_, b), doubted in zip(aspects, doubts, strict=True) if not doubted] + fixed
-    start = f"Given {listed(given)}, the" if given else "The"
-    return f"{start} curve allows {listed(allowed)}, each as far as the data do."
+    allowed = [open_ for (open_, _), doubted in zip(aspects, doubts, strict=True) if doubted]
+    given = [known for (_, known), doubted in zip(aspects, doubts, strict=True) if not doubted]
+    start = f"Given {listed(given + fixed)}, the" if given else "The"
+    choices = {"line": "a straight line"} if doubts.bend else {}
+    choices |= {key: f"the {name}" for key, name in FAMILY_NAMES.items()} if doubts.family else {}
+    unlikely = [name for key, name in choices.items() if weights.get(key, 0) < _SLIGHT_WEIGHT]
+    verdict = f", which speak against {listed(unlikely)}" if unlikely else ""
+    return f"{start} curve allows {listed(allowed)}, each weighed by the data{verdict}."

@@ -13,6 +13,7 @@ from .._base import checks, door
 from .._base.core_inputs import Floats
 from .._base.curve_inputs import BEND, LN_SIGMA, SLOPE, SPREAD
 from .._base.errors import InputError, NotApplicableError
+from .._base.progress import shows_progress
 from .._base.result import Result
 from .._base.wording import params_text
 from .._data.sample import Data, Sample
@@ -21,8 +22,9 @@ from .axis import checked_stress
 from .bounds import Bound, highest_place
 from .diagnostics import CurveChecks, check_curve
 from .estimate import Estimate, estimate
-from .model import CurveModel, unit_for
+from .model import CurveModel
 from .tested import Tested, paired
+from .units import heading_of, unit_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,6 +57,7 @@ class CurveFit(Result):
     fixed: dict[str, float]
     warnings: tuple[str, ...]
     sample: Sample
+    stress_name: str | None
     stress: Floats = field(repr=False)
     # The core's parameters, the log-likelihood of the log lives, and how the climb ended.
     _climb: tuple[list[float], float, str] = field(repr=False)
@@ -81,6 +84,7 @@ class CurveFit(Result):
 
         return found.tested.axis.stresses(_each(place, p, log_lives(life)))[()]
 
+    @shows_progress
     def quantile_lower_bound(
         self, p: ArrayLike, stress: ArrayLike, confidence: float = 0.95, **options: Unpack[Options]
     ) -> Any:
@@ -90,6 +94,7 @@ class CurveFit(Result):
         with np.errstate(over="ignore"):
             return np.exp(lives)[()]
 
+    @shows_progress
     def strength_lower_bound(
         self, p: ArrayLike, life: ArrayLike, confidence: float = 0.95, **options: Unpack[Options]
     ) -> Any:
@@ -98,6 +103,7 @@ class CurveFit(Result):
         places = _each(lambda share, life: bound(share).strength(life), p, log_lives(life))
         return self._estimate.tested.axis.stresses(places)[()]
 
+    @shows_progress
     def checks(self, *, statistic: str = "ad", **options: Unpack[Options]) -> CurveChecks:
         """Tests the family of the residuals by "ad", "cvm" or "ks"; curvature; and scatter."""
         return check_curve(self._estimate, statistic, Simulation.of(options))
@@ -106,9 +112,14 @@ class CurveFit(Result):
         """Draws the specimens, with the curves by which 10%, 50% and 90% have failed."""
         return door.plot(self, ax)
 
+    @property
+    def summary(self) -> str:
+        """The model and its estimates, in a line."""
+        degrees = f" (temperatures in {self.unit})" if self.unit else ""
+        return f"{self._model}{degrees}, {params_text(self.params) or 'no estimates'}"
+
     def __str__(self) -> str:
-        degrees = f", temperatures in {self.unit}" if self.unit else ""
-        lines = [f"{self._model}{degrees}: {params_text(self.params) or 'no estimates'}"]
+        lines = [self.summary]
         if self.params:
             lines[0] += f"; log-likelihood {self.loglik:.4f}"
         if self.fixed:
@@ -138,7 +149,9 @@ class CurveFit(Result):
 
     def _bounds(self, confidence: float, options: Options) -> Callable[[float], Bound]:
         confidence = checks.probability("confidence", confidence)
-        return partial(Bound, self._estimate, confidence=confidence, simulation=Simulation.of(options))
+        return partial(
+            Bound, self._estimate, confidence=confidence, simulation=Simulation.of(options)
+        )
 
 
 def log_lives(life: ArrayLike, name: str = "life") -> Floats:
@@ -173,6 +186,7 @@ def fit_curve(
     scatter: str = "constant",
     fixed: Mapping[str, float] | None = None,
     unit: str | None = None,
+    stress_name: str | None = None,
 ) -> CurveFit:
     """Fits life against stress by maximum likelihood, with any runouts and intervals.
 
@@ -184,19 +198,24 @@ def fit_curve(
         scatter: "constant", or "varying" for a σ whose logarithm is a line.
         fixed: What is known of the slope "b", of "sigma" and of the "limit".
         unit: "C", "K" or "F" for temperatures; "arrhenius" takes °C without it. With it, the
-            parabola is one in 1/kelvin.
+            parabola is one in 1/kelvin. "none" makes any column a stress.
+        stress_name: A heading for the stresses, which may state the unit. A pandas column's own
+            by default.
 
     >>> fitted = fit_curve([100, 100, 200, 200], [9e5, 7e5, 1.2e5, 8e4], fixed={"b": -3})
     >>> print(f"{fitted.quantile(0.5, 150):.0f}")
     233702
     """
     model = CurveModel.of(relation, family, scatter, fixed)
-    unit = unit_for(relation, unit)
+    heading = heading_of(stress, stress_name)
+    unit, assumed = unit_for(relation, unit, heading)
     levels, sample = paired(stress, data, unit)
-    return curve_fit_of(estimate(Tested.of(levels, sample, unit), model), levels)
+    return curve_fit_of(estimate(Tested.of(levels, sample, unit), model), levels, heading, assumed)
 
 
-def curve_fit_of(found: Estimate, stress: Floats) -> CurveFit:
+def curve_fit_of(
+    found: Estimate, stress: Floats, heading: str | None, warnings: tuple[str, ...] = ()
+) -> CurveFit:
     tested, model = found.tested, found.model
     status: Literal["ok", "boundary", "no-maximum"] = "no-maximum"
     params, loglik = {}, math.nan
@@ -212,8 +231,9 @@ def curve_fit_of(found: Estimate, stress: Floats) -> CurveFit:
         status,
         None if status == "ok" else _at_boundary(found) if params else why_no_maximum(found),
         model.fixed,
-        _rising(found) if params else (),
+        warnings + (_rising(found) if params else ()),
         tested.sample,
+        heading,
         stress,
         (found.at, found.loglik, found.summit),
     )

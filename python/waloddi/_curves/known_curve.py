@@ -24,7 +24,9 @@ def known_curve(
     tested = found.tested.specimens.axis
     few = np.unique(np.linspace(tested.min(), tested.max(), _CALIBRATED_PLACES))
     roots, root_errors = np.array([bound.critical_root(place) for place in few.tolist()]).T
-    lives = np.array([bound.life_at_root(x, float(np.interp(x, few, roots))) for x in places.tolist()])
+    lives = np.array(
+        [bound.life_at_root(x, float(np.interp(x, few, roots))) for x in places.tolist()]
+    )
     errors = [
         abs(bound.life_at_root(x, root + error) - bound.life_at_root(x, root))
         for x, root, error in zip(few.tolist(), roots, root_errors, strict=True)

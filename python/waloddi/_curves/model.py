@@ -7,11 +7,12 @@ from typing import NamedTuple, Self
 from .._base import checks
 from .._base.curve_inputs import BEND, INTERCEPT, LN_SIGMA, SLOPE, SPREAD, Coefficients, Curve
 from .._base.errors import InputError, NotApplicableError
-from .axis import Axis, unit_named
+from .axis import Axis
 
 RELATIONS = ("power", "parabola", "fatigue-limit", "random-limit", "arrhenius")
 WITH_LIMIT = ("fatigue-limit", "random-limit")
 FORMS = {"lognormal": "normal", "weibull": "smallest"}
+FAMILY_NAMES = {"lognormal": "lognormal", "weibull": "Weibull"}
 SCATTERS = ("constant", "varying")
 
 _NO_FLOOR = -math.inf
@@ -29,17 +30,6 @@ _NAMES = {
     "random-limit": "random fatigue-limit curve",
     "arrhenius": "Arrhenius line",
 }
-
-
-def unit_for(relation: str | None, unit: str | None) -> str | None:
-    """The temperature's unit, or None for a stress."""
-    if unit is None:
-        return "°C" if relation == "arrhenius" else None
-    if relation not in (None, "arrhenius", "parabola"):
-        raise InputError(
-            f"a temperature takes the relation arrhenius or parabola, and {relation} is for a stress"
-        )
-    return unit_named(unit)
 
 
 class CurveModel(NamedTuple):
@@ -98,7 +88,7 @@ class CurveModel(NamedTuple):
         return _NAMES[self.relation]
 
     def __str__(self) -> str:
-        return f"{self.family.replace('w', 'W')} {self.name} with {self.scatter} scatter"
+        return f"{FAMILY_NAMES[self.family]} {self.name} with {self.scatter} scatter"
 
     def start(self, axis: Axis) -> Coefficients:
         """What is fixed; the core finds the rest from least squares."""

@@ -75,16 +75,23 @@ class StepBound(NamedTuple):
 
 
 def lower_bound(tally: Tally, share: float, confidence: float, simulation: Simulation) -> StepBound:
-    size, score = round(sum(failures + runouts for _, failures, runouts in tally)), normal_score(share)
+    size, score = (
+        round(sum(failures + runouts for _, failures, runouts in tally)),
+        normal_score(share),
+    )
     replays = [Replay(size, mean, sd, score, mean + score * sd) for mean, sd in _allowed(tally)]
     count = replicates_for(replays[0], confidence, simulation, _SECONDS)
     point = _critical_root if simulation.executor is None else _critical_root.__wrapped__
-    root, error = max(point(replay, confidence, replace(simulation, n_resamples=count)) for replay in replays)
+    root, error = max(
+        point(replay, confidence, replace(simulation, n_resamples=count)) for replay in replays
+    )
 
     def place_at(root: float) -> float:
         if core.staircase_root(tally, score, _FAR_BELOW) <= root:
             return -math.inf
-        return crossing(lambda x: root - core.staircase_root(tally, score, x), tally[0][0] - 0.3, 1.0, 1e-7)
+        return crossing(
+            lambda x: root - core.staircase_root(tally, score, x), tally[0][0] - 0.3, 1.0, 1e-7
+        )
 
     # A root of zero holds over a whole stretch of levels, whose lower end is the bound.
     place = place_at(max(root, 1e-3) if confidence >= 0.5 else root)
@@ -92,8 +99,12 @@ def lower_bound(tally: Tally, share: float, confidence: float, simulation: Simul
 
 
 @lru_cache(maxsize=4096)
-def _critical_root(replay: Replay, confidence: float, simulation: Simulation) -> tuple[float, float]:
-    root, error = upper_point(simulation.kept(replay, simulation.n_resamples or 0)[:, 0], confidence)
+def _critical_root(
+    replay: Replay, confidence: float, simulation: Simulation
+) -> tuple[float, float]:
+    root, error = upper_point(
+        simulation.kept(replay, simulation.n_resamples or 0)[:, 0], confidence
+    )
     # The roots are discrete, and the observed one must pass a value that it may equal.
     return float(root) + 1e-6, float(error)
 

@@ -66,7 +66,13 @@ def job_for(found: Estimate, measure: CurveMeasure, truth: Coefficients | None =
     return CurveJob(measure, curve, truth or found.at, plan)
 
 
-def replicates_for(job: Task, confidence: float, simulation: Simulation, seconds: float, ladder: tuple[int, ...] = _LADDER) -> int:
+def replicates_for(
+    job: Task,
+    confidence: float,
+    simulation: Simulation,
+    seconds: float,
+    ladder: tuple[int, ...] = _LADDER,
+) -> int:
     """The caller's number of replicates for a bound, or as many as fit in about `seconds`."""
     tail = min(confidence, 1 - confidence)
     count = simulation.n_resamples or max(

@@ -34,10 +34,10 @@ class Shape(NamedTuple):
 
 LINE = Shape("line")
 _CORNERS = np.arange(1, 7) / 8
-# A quarter each for no bend, an even one, one towards a fatigue limit, and a corner.
+# Half for no bend; the rest evenly for a steady one, one towards a fatigue limit, and a corner.
 SHAPES = (
-    Shape("line", prior=1 / 4),
-    Shape("parabola", prior=1 / 4),
-    *(Shape("limit", where, 1 / 8) for where in (0.08, 0.3)),
-    *(Shape("corner", where, 1 / 4 / _CORNERS.size) for where in _CORNERS.tolist()),
+    Shape("line", prior=1 / 2),
+    Shape("parabola", prior=1 / 6),
+    *(Shape("limit", where, 1 / 12) for where in (0.08, 0.3)),
+    *(Shape("corner", where, 1 / 6 / _CORNERS.size) for where in _CORNERS.tolist()),
 )

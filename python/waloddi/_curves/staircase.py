@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._base import checks, core, door
 from .._base.core_inputs import Floats
 from .._base.output import PathLike
+from .._base.progress import shows_progress
 from .._base.result import Result
 from .._base.wording import figure
 from .._data.sample import Sample
@@ -90,9 +91,10 @@ class Staircase(Result):
         return door.text(self)
 
 
+@shows_progress
 def staircase(
-    levels: ArrayLike,
-    failed: ArrayLike,
+    levels: ArrayLike | Sample,
+    failed: ArrayLike | None = None,
     share: float = 0.1,
     confidence: float = 0.95,
     **options: Unpack[Options],
@@ -101,7 +103,7 @@ def staircase(
 
     Args:
         levels: Each specimen's stress or load, in the order of testing.
-        failed: True or 1 for a failure.
+        failed: True or 1 for a failure. A `Sample` of levels has its runouts marked already.
 
     >>> found = staircase([300, 280, 300, 320, 300, 280, 260, 280], [1, 0, 0, 1, 1, 1, 0, 0])
     >>> found.mean, round(found.sd, 1), found.lower_bound(0.1)
@@ -147,6 +149,7 @@ def staircase(
         generator=simulation.generator,
         levels=steps.levels,
         failed=steps.failed,
+        sample=levels if isinstance(levels, Sample) else None,
         _options=simulation.as_options() | {"executor": None},
         **answer,
     )

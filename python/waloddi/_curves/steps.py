@@ -8,6 +8,7 @@ from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import InputError, NotApplicableError
 from .._data.arrays import aligned, layout_of
+from .._data.sample import Sample
 
 # Levels are rounded when they are set or written down; each may be off by this part of a step.
 _SLACK = 0.05
@@ -25,6 +26,10 @@ class Steps(NamedTuple):
 
     @classmethod
     def of(cls, levels: Any, failed: Any) -> Self:
+        if isinstance(levels, Sample):
+            levels, failed = _rows_of(levels, failed)
+        if failed is None:
+            raise InputError("failed is missing; give 1 for each failure and 0 for each runout")
         given = checks.finite_vector("levels", levels).copy()
         broke = _outcomes(aligned("failed", failed, layout_of(levels, given.size)), given.size)
         if given.size > limits.STAIRCASE_SPECIMENS:
@@ -60,6 +65,17 @@ class Steps(NamedTuple):
         return float(np.exp(along)) if self.logarithmic else along
 
 
+def _rows_of(sample: Sample, failed: Any) -> tuple[Floats, Any]:
+    if failed is not None:
+        raise InputError("a Sample already marks its runouts, so it takes no `failed`")
+    if sample.is_grouped or sample.is_interval or (sample.counts != 1).any():
+        raise NotApplicableError(
+            "a staircase needs one row for each specimen, in the order of testing; counts and "
+            "intervals do not show that order"
+        )
+    return sample.values, ~sample.censored
+
+
 def _outcomes(failed: Any, size: int) -> Any:
     flags = np.asanyarray(failed)
     flags = checks.finite_vector("failed", flags.astype(float) if flags.dtype == bool else flags)
@@ -80,7 +96,11 @@ def _require_directions(levels: Floats, moves: Floats) -> None:
         return
     k = int(wrong[0])
     outcome, way = ("failed", "lower") if moves[k] < 0 else ("ran out", "higher")
-    hint = "failures and runouts may be swapped" if (taken == -moves).all() else "give them in the order of testing"
+    hint = (
+        "failures and runouts may be swapped"
+        if (taken == -moves).all()
+        else "give them in the order of testing"
+    )
     raise InputError(
         f"this is not a staircase: specimen {k + 1} {outcome} at {levels[k]:g}, so the next "
         f"belongs one step {way}, and it is at {levels[k + 1]:g}; {hint}"

@@ -26,8 +26,11 @@ from .tested import Tested
 
 # The prior deviation of a bend's depth, as a part of the fall in ln(life) over half the range.
 _DEPTH = 0.3
-# The prior mean and deviation of the change in ln σ over half the range.
-_GROWTH = (-0.1, 0.35)
+# The prior mean and deviation of the change in ln σ over half the range. Scatter mostly grows
+# with life, and to triple over the whole range is -0.55.
+_GROWTH = (-0.15, 0.65)
+# A small sample cannot tell the two apart, and the Weibull's lower tail is the longer.
+_FAMILY_PRIORS = {"lognormal": 0.2, "weibull": 0.8}
 _LADDER = (39_999, 19_999, 9_999, 3_999, 1_999)
 _SECONDS = 0.1
 # A model with less than this share of the weight, by Laplace's estimate, is not drawn from.
@@ -124,9 +127,14 @@ def _proposals(simplest: Estimate, doubts: Doubts) -> list[Proposal]:
     for shape in SHAPES if doubts.bend else [LINE]:
         own, specimens = curve, tested.specimens
         if shape.kind != "line":
-            own, specimens = bent, specimens._replace(stress=shape.sag(_parts(tested, specimens.axis)))
+            own, specimens = (
+                bent,
+                specimens._replace(stress=shape.sag(_parts(tested, specimens.axis))),
+            )
         for family in FORMS if doubts.family else [simplest.model.family]:
-            proposals.append(_proposal(family, shape, own._replace(form=FORMS[family]), specimens, simplest))
+            proposals.append(
+                _proposal(family, shape, own._replace(form=FORMS[family]), specimens, simplest)
+            )
     if not any(proposals):
         raise NotApplicableError("the likelihood has no maximum under any model")
     return [proposal for proposal in proposals if proposal]
@@ -145,8 +153,10 @@ def _proposal(
         root[free] = np.linalg.cholesky(np.linalg.inv(information))
     except np.linalg.LinAlgError:
         return None
-    log_prior = math.log(shape.prior)
-    log_prior += sum(math.log(precision / math.tau) / 2 for _, precision in curve.priors if precision)
+    log_prior = math.log(shape.prior * _FAMILY_PRIORS[family])
+    log_prior += sum(
+        math.log(precision / math.tau) / 2 for _, precision in curve.priors if precision
+    )
     log_volume = np.log(root[free].diagonal() * math.sqrt(math.tau)).sum()
     if curve.free[LN_SIGMA]:
         # Each fitted coefficient makes the best σ too small, and its error too.
@@ -171,14 +181,21 @@ def _lower_curve(
     models, medians = [], np.zeros(places.size)
     for proposal, curves in picked:
         if curves.size:
-            bend = proposal.shape.sag(_parts(tested, places)) if proposal.curve.relation == "bent" else places**2
+            bend = (
+                proposal.shape.sag(_parts(tested, places))
+                if proposal.curve.relation == "bent"
+                else places**2
+            )
             columns = np.column_stack([np.ones(places.size), places, bend])
             z, middle = core.quantiles(proposal.curve.form, hazards)
             models.append((columns, z, curves))
             medians += _quantiles(columns, middle, curves.mean(1)) * (curves.shape[1] / total)
     rows = max(1, _NUMBERS_AT_ONCE // total)
     points = [
-        upper_point(-np.hstack([_quantiles(c[k : k + rows], z, curves) for c, z, curves in models]), confidence)
+        upper_point(
+            -np.hstack([_quantiles(c[k : k + rows], z, curves) for c, z, curves in models]),
+            confidence,
+        )
         for k in range(0, places.size, rows)
     ]
     lives, errors = np.hstack(points)

@@ -32,7 +32,7 @@ class Picture(NamedTuple):
     address: str
 
 
-def _picture(
+def picture(
     caption: str, draw: Callable[[Axes], object], inches: tuple[float, float] = _INCHES
 ) -> Picture:
     try:
@@ -42,7 +42,7 @@ def _picture(
     return Picture(caption, f"data:image/svg+xml;base64,{encoded}")
 
 
-def _fill(template: str, **content: Any) -> str:
+def fill(template: str, **content: Any) -> str:
     loader = jinja2.PackageLoader("waloddi._views")
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
@@ -57,14 +57,14 @@ def _papers(analysis: Analysis) -> list[Picture]:
     for c in family_table.ranked(analysis):
         if c.fit and c.test and c.family in shown:
             draw = partial(c.fit.plot, rng=analysis.seed, progress=False)
-            pictures.append(_picture(f"{c.family}: {c.verdict}, {pvalue_phrase(c.test)}.", draw))
+            pictures.append(picture(f"{c.family}: {c.verdict}, {pvalue_phrase(c.test)}.", draw))
     return pictures
 
 
 def _templates(vote: MomentVote | None) -> list[Picture]:
     captions = {name: f"{name.replace('-', ' against ').capitalize()}." for name in TEMPLATES}
     return (
-        [_picture(caption, partial(vote.plot, template=name)) for name, caption in captions.items()]
+        [picture(caption, partial(vote.plot, template=name)) for name, caption in captions.items()]
         if vote
         else []
     )
@@ -72,14 +72,14 @@ def _templates(vote: MomentVote | None) -> list[Picture]:
 
 def _answer(analysis: Analysis) -> Picture:
     caption = "The data on probability paper, with the design values marked."
-    return _picture(caption, partial(analysis.plot, kind="paper"), _WIDE)
+    return picture(caption, partial(analysis.plot, kind="paper"), _WIDE)
 
 
 def analysis_page(analysis: Analysis, provenance: Provenance) -> str:
     which = "accepted" if analysis.best else "rejected"
     overview = [
-        _picture(f"The empirical distribution and the {which} fits.", analysis.plot),
-        _picture(
+        picture(f"The empirical distribution and the {which} fits.", analysis.plot),
+        picture(
             f"The histogram and the {which} densities.", partial(analysis.plot, kind="histogram")
         ),
     ]
@@ -88,7 +88,7 @@ def analysis_page(analysis: Analysis, provenance: Provenance) -> str:
         "Probability paper": _papers(analysis),
         "Moment templates": _templates(analysis.vote),
     }
-    return _fill(
+    return fill(
         "analysis.html",
         analysis=analysis,
         sample=analysis.sample,
@@ -100,12 +100,10 @@ def analysis_page(analysis: Analysis, provenance: Provenance) -> str:
 
 def groups_page(result: GroupAnalysis, provenance: Provenance) -> str:
     caption = "The groups as levels that share a shape."
-    levels = (
-        [_picture(caption, partial(result.plot, kind="levels"), _WIDE)] if result.pooled else []
-    )
+    levels = [picture(caption, partial(result.plot, kind="levels"), _WIDE)] if result.pooled else []
     answers = {name: _answer(analysis) for name, analysis in result.groups.items()}
     pictures = {"levels": levels, "templates": _templates(result.vote), "answers": answers}
-    return _fill(
+    return fill(
         "groups.html", result=result, sample=result.sample, provenance=provenance, **pictures
     )
 
@@ -132,7 +130,7 @@ def render(
 ) -> str:
     """The whole page, or for a notebook the `fragment` that answers the question."""
     if fragment:
-        return _fill("notebook.html", result=result, single=isinstance(result, Analysis))
+        return fill("notebook.html", result=result, single=isinstance(result, Analysis))
     provenance = provenance or _provenance(result)
     if isinstance(result, Analysis):
         page = analysis_page(result, provenance)
