@@ -30,7 +30,7 @@ class Specimens(NamedTuple):
     upper: Floats
 
 
-class Windows(NamedTuple):
+class TestPlan(NamedTuple):
     """Each specimen's stop in ln(life), and the marks at mark + k·period of its clock."""
 
     axis: Floats

@@ -39,7 +39,7 @@ def is_exact(found: Estimate) -> bool:
         return False
     if not tested.exact.all():
         return False
-    cells = tested.windows.periods / np.exp(tested.specimens.lower + found.at[LN_SIGMA])
+    cells = tested.plan.periods / np.exp(tested.specimens.lower + found.at[LN_SIGMA])
     return bool((cells**2).mean() / 12 < _SLIGHT_ROUNDING)
 
 

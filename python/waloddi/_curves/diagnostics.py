@@ -75,7 +75,7 @@ def check_curve(found: Estimate, statistic: str, simulation: Simulation) -> Curv
 
 def _family(found: Estimate, statistic: str, simulation: Simulation) -> CurveCheck:
     _require_spare(found, 2)
-    windows = found.tested.windows
+    windows = found.tested.plan
     measure = Residuals(bool(np.isfinite(windows.stops).any()), windows.reading != "rounded")
     hypothesis = f"the scatter is {FAMILY_NAMES[found.model.family]}"
     column = list(_STATISTICS).index(statistic)

@@ -14,7 +14,7 @@ from .._base.curve_inputs import (
     CurveMeasure,
     Gain,
     Residuals,
-    Windows,
+    TestPlan,
 )
 from .._base.errors import InputError
 from .._engine.cost import threads_for
@@ -34,7 +34,7 @@ class CurveJob(NamedTuple):
     measure: CurveMeasure
     curve: Curve
     truth: Coefficients
-    plan: Windows
+    plan: TestPlan
 
     @property
     def cost(self) -> float:
@@ -43,7 +43,7 @@ class CurveJob(NamedTuple):
 
     @property
     def block_length(self) -> int:
-        return max(1, int(200 / self.cost))
+        return max(1, (32 if self.curve.relation == "random-limit" else 1024) // self.plan.axis.size)
 
     @property
     def width(self) -> int:
@@ -60,7 +60,7 @@ class CurveJob(NamedTuple):
 
 def job_for(found: Estimate, measure: CurveMeasure, truth: Coefficients | None = None) -> CurveJob:
     """Runs the test again on the fitted curve, or on `truth`."""
-    plan, curve = found.tested.windows, found.model.curve
+    plan, curve = found.tested.plan, found.model.curve
     if curve.relation != "polynomial":
         plan = plan._replace(stops=np.minimum(plan.stops, found.tested.longest + _PATIENCE))
     return CurveJob(measure, curve, truth or found.at, plan)

@@ -8,7 +8,7 @@ from .._base import checks, limits
 from .._base.core_inputs import Floats
 from .._base.errors import InputError, NotApplicableError
 from .._data.arrays import aligned, layout_of
-from .._data.sample import Sample
+from .._data.sample import Sample, require_watched_from_new
 
 # Levels are rounded when they are set or written down; each may be off by this part of a step.
 _SLACK = 0.05
@@ -68,6 +68,7 @@ class Steps(NamedTuple):
 def _rows_of(sample: Sample, failed: Any) -> tuple[Floats, Any]:
     if failed is not None:
         raise InputError("a Sample already marks its runouts, so it takes no `failed`")
+    require_watched_from_new(sample, "a staircase")
     if sample.is_grouped or sample.is_interval or (sample.counts != 1).any():
         raise NotApplicableError(
             "a staircase needs one row for each specimen, in the order of testing; counts and "

@@ -8,24 +8,29 @@ import numpy as np
 
 from .._base import limits
 from .._base.core_inputs import Floats
-from .._base.curve_inputs import Specimens, Windows
+from .._base.curve_inputs import Specimens, TestPlan
 from .._base.errors import InputError, NotApplicableError
+from .._base.unused import warn_unused
 from .._data.arrays import Layout, column_of
-from .._data.sample import Data, Sample, any_sample, record_of
+from .._data.sample import Data, Sample, any_sample, record_of, require_watched_from_new
 from .axis import Axis, checked_stress
-from .windows import windows_of
+from .plan import as_stated, plan_of
 
 
 def paired(stress: Any, data: Data, unit: str | None) -> tuple[Floats, Sample]:
     """The sample, and a stress for each of its rows."""
     sample = any_sample(data)
+    require_watched_from_new(sample, "a curve")
     record = record_of(sample)
+    stated = record.stated
+    unused = {
+        "stop='count'": isinstance(stated.stop, str),
+        "inspections": stated.inspections is not None,
+        "watched_until": stated.watched_until is not None,
+    }
+    for name in (name for name, is_given in unused.items() if is_given):
+        warn_unused(name, "a curve infers that for each specimen; state its stop or its period")
     layout = record.layout or Layout(record.values.size)
-    if layout.reordered:
-        raise InputError(
-            "CensoredData puts the lives in an order of its own, so they cannot be paired with "
-            "stresses; use Sample(values, censored)"
-        )
     return checked_stress(column_of("stress", stress, layout), unit), sample
 
 
@@ -77,9 +82,14 @@ class Tested:
         return float(np.where(self.failed, self.specimens.upper, self.specimens.lower).max())
 
     @cached_property
-    def windows(self) -> Windows:
+    def plan(self) -> TestPlan:
         lower, upper = self.sample.limits
-        return windows_of(self.specimens, lower[self.rows], upper[self.rows])
+        stated = record_of(self.sample).stated
+        stops, periods = (
+            None if given is None or isinstance(given, str) else np.broadcast_to(given, lower.shape)[self.rows]
+            for given in (stated.stop, stated.period)
+        )
+        return as_stated(plan_of(self.specimens, lower[self.rows], upper[self.rows]), self.specimens, stops, periods)
 
 
 def _limits(sample: Sample) -> tuple[Floats, Floats]:

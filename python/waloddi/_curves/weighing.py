@@ -57,7 +57,7 @@ class Proposal(NamedTuple):
 
     @property
     def block_length(self) -> int:
-        return max(1, int(100 / self.cost))
+        return min(max(1, 16_384 // self.specimens.axis.size), 256)
 
     @property
     def width(self) -> int:

@@ -86,11 +86,6 @@ def _kept(array: NDArray[Any], layout: Layout) -> NDArray[Any]:
     return array.copy() if layout.present is None else array[layout.present]
 
 
-def column_of(name: str, column: Any, layout: Layout) -> Floats:
-    """A number for each value that is present."""
-    return _kept(_numbers(name, aligned(name, column, layout), layout), layout)
-
-
 def flags_of(censored: Any, layout: Layout) -> Mask:
     given = np.asanyarray(aligned("censored", censored, layout))
     if type(given) is np.ndarray and given.dtype == bool and given.shape == (layout.size,):

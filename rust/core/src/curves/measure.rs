@@ -43,6 +43,9 @@ impl Workspace {
         at: &Coefficients,
         kind: (bool, bool),
     ) -> [f64; 3] {
+        if specimens.exact == 0 && specimens.upper.is_empty() {
+            return [f64::NAN; 3];
+        }
         let (form, lower, upper) = self.climber.likelihood.residuals(curve, specimens, at);
         let Observations { failures, runouts, intervals, .. } = &mut self.residuals;
         let (single, inspected) = lower.split_at(specimens.first_interval());
@@ -58,7 +61,7 @@ impl Workspace {
         let (sample, line) = (&self.residuals, Line { centre: 0.0, spread: 1.0 });
         match kind {
             (_, true) => self.edf.in_intervals(form, sample, line),
-            (true, _) => self.edf.in_total_hazard(form, sample, line),
+            (true, _) => self.edf.in_total_hazard(form, sample, line, false),
             _ => self.edf.statistics(form, sample, line),
         }
     }

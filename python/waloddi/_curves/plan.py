@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._base.core_inputs import Floats
-from .._base.curve_inputs import Specimens, Windows
+from .._base.curve_inputs import Specimens, TestPlan
 
 # Rounding to less than this in ln(life) changes no replica enough to be worth its cost.
 _FINE = 1e-3
 
 
-def windows_of(specimens: Specimens, lower: Floats, upper: Floats) -> Windows:
+def plan_of(specimens: Specimens, lower: Floats, upper: Floats) -> TestPlan:
     """`lower` and `upper` are limits of the lives themselves, with rounded ones as their cells."""
     failed = upper < np.inf
     inspected = failed & (specimens.lower < specimens.upper)
@@ -20,7 +20,7 @@ def windows_of(specimens: Specimens, lower: Floats, upper: Floats) -> Windows:
     stops = _stops(specimens.axis, seen, failed)
     if (specimens.lower[failed] == -np.inf).all():
         # Each specimen was looked at once.
-        return Windows(*specimens[:2], seen, np.exp(seen), np.exp(seen), "inspected")
+        return TestPlan(*specimens[:2], seen, np.exp(seen), np.exp(seen), "inspected")
     marks, periods = np.where(failed, upper, lower), upper - np.maximum(lower, 0)
     if not inspected.any():
         reading = "rounded"
@@ -36,7 +36,25 @@ def windows_of(specimens: Specimens, lower: Floats, upper: Floats) -> Windows:
     periods = periods[lenders]
     if reading == "rounded":
         marks = marks[lenders]
-    return Windows(*specimens[:2], stops, marks, periods, reading)
+    return TestPlan(*specimens[:2], stops, marks, periods, reading)
+
+
+def as_stated(
+    plan: TestPlan, specimens: Specimens, stops: Floats | None, periods: Floats | None
+) -> TestPlan:
+    """The plan with each specimen's stated stop and gap between inspections, where there are any."""
+    failed = specimens.upper < np.inf
+    if stops is not None:
+        plan = plan._replace(stops=np.where(failed, np.log(stops), specimens.lower))
+    if periods is None or not periods.any():
+        return plan
+    seen, once = np.where(failed, specimens.upper, specimens.lower), np.isinf(periods)
+    return plan._replace(
+        stops=np.where(once, seen, plan.stops),
+        marks=np.exp(seen),
+        periods=np.where(once, np.exp(seen), periods),
+        reading="inspected",
+    )
 
 
 def _gaps_grow(specimens: Specimens, gaps: Floats, inspected: Any) -> bool:
