@@ -30,7 +30,9 @@ def _trial(size, step, rng):
 
 
 def _row(size, step):
-    bounds, fitted, deviations = outcomes(partial(_trial, size, step), TRIALS, f"stairs {size} {step}").T
+    bounds, fitted, deviations = outcomes(
+        partial(_trial, size, step), TRIALS, f"stairs {size} {step}"
+    ).T
     median = np.sort(bounds)[TRIALS // 2 - 1]
     return [
         size,
@@ -44,7 +46,13 @@ def _row(size, step):
 
 
 def staircases() -> str:
-    heading = ["Specimens", "Step / σ", "Covered, %", "With a bound, %", "Median bound, σ below the mean"]
+    heading = [
+        "Specimens",
+        "Step / σ",
+        "Covered, %",
+        "With a bound, %",
+        "Median bound, σ below the mean",
+    ]
     heading += ["With a likelihood fit, %", "Median Dixon-Mood deviation / σ"]
     return table(heading, (_row(size, step) for size in (15, 30) for step in (0.5, 1, 1.5, 2)))
 

@@ -17,7 +17,7 @@ from .._base.curve_inputs import BEND, INTERCEPT, LN_SIGMA, SLOPE, Anchor, Coeff
 from .._base.errors import NotApplicableError
 from .._engine.simulation import Simulation
 from .._fitting.normal_theory import normal_score, tolerance_factor
-from .._fitting.roots import crossing
+from .._fitting.roots import between, crossing
 from .estimate import Climb, Estimate, climb, highest
 from .replicas import job_for, replicates_for, upper_point
 
@@ -27,8 +27,8 @@ _TOLERANCE = 1e-6
 _REMOTE = 60.0
 # Rounding leaves normal theory exact while it adds less than this share to the variance.
 _SLIGHT_ROUNDING = 1e-3
-# The strength is sought downwards in steps of this part of half the tested range, which grow.
-_FIRST_STEP = 0.02
+# The strength is sought in steps of this part of half the tested range, which grow.
+_FIRST_STEP = 0.05
 
 
 def is_exact(found: Estimate) -> bool:
@@ -61,12 +61,16 @@ class Bound:
         return self.life_at_root(place, self.critical_root(place)[0])
 
     def strength(self, life: float) -> float:
-        """The highest place whose bound reaches this life; NaN if there is none."""
+        """The place at which the bound reaches this life; NaN if there is none."""
+        start = estimated_place(self.found, self.hazard, life)
+        if math.isnan(start):
+            return start
         if self.exact:
-            return highest_place(self.found, lambda place: life - self._exact_life(place))
+            return _walk(self.found, lambda place: life - self._exact_life(place), start)
 
         def place_at_root(root: float) -> float:
-            return highest_place(self.found, lambda place: root - self._root(place, life))
+            self._latest = self.found.at
+            return _walk(self.found, lambda place: root - self._root(place, life), start)
 
         rough = place_at_root(normal_score(self.confidence))
         return rough if math.isnan(rough) else place_at_root(self._calibrated(rough, life)[0])
@@ -81,7 +85,7 @@ class Bound:
         estimate = found.log_quantile(self.hazard, place)
         start = estimate if found.model.curve.relation == "polynomial" else self._seen(estimate)
         root_at = cache(lambda life: self._root(place, life))
-        run = max(math.exp(found.at[LN_SIGMA]), 0.0) * (1 + abs(place)) / found.tested.size**0.5
+        run = max(math.exp(found.at[LN_SIGMA]), 0.05) * (1 + abs(place)) / found.tested.size**0.5
         self._latest = found.at
         life = crossing(
             lambda life: root - root_at(self._within_reach(life, place)), start, run, _TOLERANCE
@@ -168,28 +172,27 @@ class Bound:
         return centre - factor * sigma * math.sqrt(design.shape[0] / freedom)
 
 
-def highest_place(found: Estimate, shortfall: Callable[[float], float]) -> float:
-    """Where a shortfall of life ends, nearest to the highest tested stress; NaN if nowhere.
+def estimated_place(found: Estimate, hazard: float, life: float) -> float:
+    """Where the fitted curve falls through this life, sought from the middle of the failures."""
 
-    A parabola or a widening bound turns back, so the search walks out from the data.
+    def shortfall(place: float) -> float:
+        reached = found.hazards(np.array([life]), np.array([place]))[0]
+        return math.log(max(reached, 1e-300) / hazard)
+
+    return _walk(found, shortfall, 0.0)
+
+
+def _walk(found: Estimate, shortfall: Callable[[float], float], near: float) -> float:
+    """The nearest place at which a shortfall of life ends or begins; NaN if there is none.
+
+    A parabola or a widening bound turns back, so the steps stay short among the data.
     """
     low, high = found.tested.axis.reach
-    near = float(found.tested.specimens.axis.max())
-    short = shortfall(near) > 0
-    step = -_FIRST_STEP if short else _FIRST_STEP
-    while low < near + step < high:
-        at_far = shortfall(near + step)
-        if math.isnan(at_far):
-            break
-        if (at_far > 0) != short:
-            return _bisected(shortfall, *sorted([near, near + step]))
-        near += step
+    at_near = shortfall(near)
+    step = -_FIRST_STEP if at_near > 0 else _FIRST_STEP
+    while low < near + step < high and not math.isnan(at_far := shortfall(near + step)):
+        if (at_far > 0) != (at_near > 0):
+            return between(shortfall, (near, at_near), (near + step, at_far), _TOLERANCE / 10)
+        near, at_near = near + step, at_far
         step *= 1.5 if abs(step) < 0.25 or abs(near) > 3 else 1.0
     return math.nan
-
-
-def _bisected(shortfall: Callable[[float], float], enough: float, short: float) -> float:
-    while short - enough > 1e-9:
-        middle = (enough + short) / 2
-        enough, short = (enough, middle) if shortfall(middle) > 0 else (middle, short)
-    return enough

@@ -1,7 +1,9 @@
 """Checks of a fitted curve, each with a p-value from replicas of its own test."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from .._base import checks, core
 from .._base.curve_inputs import BEND, SPREAD, CurveMeasure, Gain, Residuals
 from .._base.errors import NotApplicableError
 from .._base.result import Result
+from .._engine.planner import Route
 from .._engine.pvalue import TestResult, count_pvalues, pvalue_phrase
 from .._engine.simulation import Simulation
 from .estimate import Estimate, estimate
@@ -24,6 +27,8 @@ class CurveCheck(TestResult):
 
     hypothesis: str
     statistic_name: str
+    route: Route | None = None
+    route_reason: str | None = None
 
     def __str__(self) -> str:
         return self._text(f"{self.hypothesis}: {self.statistic_name} = {self.statistic:.4g}")
@@ -59,21 +64,21 @@ class CurveChecks(Result):
 
 def check_curve(found: Estimate, statistic: str, simulation: Simulation) -> CurveChecks:
     checks.choice("statistic", statistic, _STATISTICS)
-    tests = {
-        "family": lambda stream: _family(found, statistic, stream),
-        "curvature": lambda stream: _curvature(found, stream),
-        "scatter": lambda stream: _scatter(found, stream),
+    tests: dict[str, Callable[[Estimate, Simulation], CurveCheck]] = {
+        "family": partial(_family, statistic=statistic),
+        "curvature": _curvature,
+        "scatter": _scatter,
     }
     made, skipped = {}, {}
     for number, (name, test) in enumerate(tests.items(), 1):
         try:
-            made[name] = test(simulation.branch(number))  # type: ignore[no-untyped-call]
+            made[name] = test(found, simulation.branch(number))
         except NotApplicableError as error:
             skipped[name] = str(error)
     return CurveChecks(made.get("family"), made.get("curvature"), made.get("scatter"), skipped)
 
 
-def _family(found: Estimate, statistic: str, simulation: Simulation) -> CurveCheck:
+def _family(found: Estimate, simulation: Simulation, statistic: str) -> CurveCheck:
     _require_spare(found, 2)
     windows = found.tested.plan
     measure = Residuals(bool(np.isfinite(windows.stops).any()), windows.reading != "rounded")
@@ -127,7 +132,9 @@ def _tested(
     row = core.measure_curve(measure, found.model.curve, found.tested.specimens, found.at)
     if math.isnan(row[column]):
         raise NotApplicableError("its statistic cannot be computed")
-    calibration = count_pvalues(job_for(found, measure), row, [(column, 1)], simulation)[0]
+    # Replicas with too little scatter would be recorded more coarsely than the test was.
+    job = job_for(found, measure, found.unbiased)
+    calibration = count_pvalues(job, row, [(column, 1)], simulation)[0]
     return CurveCheck(
         statistic=row[column], hypothesis=hypothesis, statistic_name=name, **calibration
     )

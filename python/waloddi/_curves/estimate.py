@@ -50,6 +50,13 @@ class Estimate(NamedTuple):
     def bic(self) -> float:
         return sum(self.model.curve.free) * math.log(self.tested.size) - 2 * self.loglik
 
+    @property
+    def unbiased(self) -> Coefficients:
+        """The parameters, with σ raised by what fitting the curve took from it."""
+        free = self.model.curve.free
+        growth = math.log(variance_inflation(self.tested, self.model.curve)) / 2
+        return [*self.at[:LN_SIGMA], self.at[LN_SIGMA] + free[LN_SIGMA] * growth, self.at[SPREAD]]
+
     def log_quantiles(self, hazards: Floats, places: Floats) -> Floats:
         """ln(life) at each cumulative hazard and place; infinite where so many never fail."""
         if self.model.relation == "random-limit":
@@ -70,7 +77,9 @@ class Estimate(NamedTuple):
     def hazards(self, lives: Floats, places: Floats) -> Floats:
         """The cumulative hazard at each ln(life) and place, which are vectors."""
         points = Specimens(places, self.tested.axis.ratios(places), lives, lives)
-        return -core.curve_log_survivals(self.model.curve, self.at, points)
+        logs = core.curve_log_survivals(self.model.curve, self.at, points)
+        # The core's exponentials stop just short of zero.
+        return np.where(logs > -1e-300, 0.0, -logs)
 
     def _solved(self, hazard: float, place: float) -> float:
         at, ln_stress = self.at, self.tested.axis.half_range * place
@@ -83,6 +92,12 @@ class Estimate(NamedTuple):
 
         ln_excess = math.log(max(math.exp(ln_stress) - math.exp(at[BEND]), 0.01))
         return crossing(excess, at[INTERCEPT] + at[SLOPE] * ln_excess, 0.2, 1e-10)
+
+
+def variance_inflation(tested: Tested, curve: Curve) -> float:
+    """Each fitted coefficient uses up one failure's worth of the scatter."""
+    failures = tested.sample.n_failures
+    return failures / max(failures - sum(curve.free[:LN_SIGMA]), 1)
 
 
 def climb(curve: Curve, tested: Tested, start: Coefficients) -> Climb:

@@ -19,7 +19,7 @@ from .._base.wording import params_text
 from .._data.sample import Data, Sample
 from .._engine.simulation import Options, Simulation
 from .axis import checked_stress
-from .bounds import Bound, highest_place
+from .bounds import Bound, estimated_place
 from .diagnostics import CurveChecks, check_curve
 from .estimate import Estimate, estimate
 from .model import CurveModel
@@ -79,8 +79,7 @@ class CurveFit(Result):
         found = self._estimate
 
         def place(share: float, life: float) -> float:
-            quantile = partial(found.log_quantile, -math.log1p(-share))
-            return highest_place(found, lambda place: life - quantile(place))
+            return estimated_place(found, -math.log1p(-share), life)
 
         return found.tested.axis.stresses(_each(place, p, log_lives(life)))[()]
 

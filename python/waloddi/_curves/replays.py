@@ -1,8 +1,10 @@
 """A staircase's lower bound, calibrated by replaying the test. Everything here is in steps.
 
 The bound is the level at which the signed root of the probit deviance reaches a critical value.
-In a short test that value depends on the true deviation, and on where the mean lies between two
-levels. So it is the largest over all the normal laws that the data allow.
+In a short test that value grows with the true deviation. So each level is judged by replays with
+the deviation that the data would have if that level were the quantile. A deviation of a step or
+less shows in only a few patterns of outcomes, which can hide it altogether. There the least
+favourable such deviation counts, at the least favourable place of the mean between two levels.
 """
 
 import math
@@ -17,20 +19,19 @@ from .._base.core_inputs import Floats
 from .._engine.cost import threads_for
 from .._engine.simulation import Blocks, Simulation
 from .._fitting.normal_theory import normal_score
-from .._fitting.roots import crossing
+from .._fitting.roots import between, crossing
 from .replicas import replicates_for, upper_point
 
 Tally: TypeAlias = list[tuple[float, float, float]]
 
-# The laws that are tried: these deviations, with means on a grid around the best for each.
-_DEVIATIONS = 2.0 ** np.arange(-2, 3.1, 0.5)
-_MEAN_STEP = 0.25
-_MEANS_TRIED = 4
-# A law is allowed if its deviance is below this: a 95% region for two parameters.
-_ALLOWED = 6.0
+# Replays have these deviations, each with four means a quarter of a step apart.
+_DEVIATIONS = 2.0 ** np.arange(-1.5, 2.1, 0.5)
+_PHASES = np.array([-0.25, 0, 0.25, 0.5])
+_FINE_DEVIATIONS = np.geomspace(_DEVIATIONS[0], _DEVIATIONS[-1], 200)
+_SCANNED_ROOTS = 8
 # A level so low that all the tested ones are alike from there.
 _FAR_BELOW = -1e7
-_SECONDS = 0.02
+_SECONDS = 0.04
 # More specimens are advised until this share of tests would give a bound.
 USUALLY = 0.9
 _SIZES = (15, 20, 25, 30, 35, 40, 50, 60, 80, 100, 150, 200, 300, 500, 1000)
@@ -75,54 +76,70 @@ class StepBound(NamedTuple):
 
 
 def lower_bound(tally: Tally, share: float, confidence: float, simulation: Simulation) -> StepBound:
-    size, score = (
-        round(sum(failures + runouts for _, failures, runouts in tally)),
-        normal_score(share),
-    )
-    replays = [Replay(size, mean, sd, score, mean + score * sd) for mean, sd in _allowed(tally)]
+    places, failures, runouts = np.array(tally).T
+    size, score = round((failures + runouts).sum()), normal_score(share)
+    # A staircase hovers about the mean, and the replays need only start as far from it.
+    middle = round(2 * places @ (failures + runouts) / size) / 2
+    replays = [Replay(size, middle, sd, score, middle + score * sd) for sd in _DEVIATIONS.tolist()]
     count = replicates_for(replays[0], confidence, simulation, _SECONDS)
     point = _critical_root if simulation.executor is None else _critical_root.__wrapped__
-    root, error = max(
-        point(replay, confidence, replace(simulation, n_resamples=count)) for replay in replays
-    )
-
-    def place_at(root: float) -> float:
-        if core.staircase_root(tally, score, _FAR_BELOW) <= root:
-            return -math.inf
-        return crossing(
-            lambda x: root - core.staircase_root(tally, score, x), tally[0][0] - 0.3, 1.0, 1e-7
-        )
-
+    counted = replace(simulation, n_resamples=count)
+    roots, errors = np.array([point(replay, confidence, counted) for replay in replays]).T
+    coarse = _DEVIATIONS <= 1
+    roots[coarse] = roots[coarse].max()
     # A root of zero holds over a whole stretch of levels, whose lower end is the bound.
-    place = place_at(max(root, 1e-3) if confidence >= 0.5 else root)
-    return StepBound(place, abs(place_at(root - error) - place) if error else 0.0, root, count)
+    roots = np.maximum(roots, 1e-3 if confidence >= 0.5 else -np.inf)
+
+    def deviation_at(place: float) -> float:
+        scores = score + (places - place) / _FINE_DEVIATIONS[:, None]
+        _, below, above = (t.reshape(scores.shape) for t in core.tails("normal", scores.ravel()))
+        return float(_FINE_DEVIATIONS[(below @ failures + above @ runouts).argmax()])
+
+    def lowest_accepted(roots: Floats) -> float:
+        def slack(place: float) -> float:
+            allowed = float(np.interp(deviation_at(place), _DEVIATIONS, roots))
+            return allowed - core.staircase_root(tally, score, place)
+
+        if (at_below := slack(_FAR_BELOW)) >= 0:
+            return -math.inf
+        # The critical root may dip, so the levels are scanned upwards for the first that passes.
+        highest = min(roots.max(), core.staircase_root(tally, score, _FAR_BELOW) - 1e-4)
+        below = _FAR_BELOW
+        for root in np.linspace(highest, roots.min() - 1e-4, _SCANNED_ROOTS).tolist():
+            place = _place_at(tally, score, root)
+            if (at_place := slack(place)) >= 0:
+                break
+            below, at_below = place, at_place
+        if below == _FAR_BELOW or at_place <= 0:
+            return place
+        return between(slack, (below, at_below), (place, at_place), 1e-6)
+
+    place = lowest_accepted(roots)
+    error = abs(lowest_accepted(roots - errors) - place) if place > -math.inf else math.nan
+    return StepBound(place, error, float(roots[-1]), count)
 
 
-@lru_cache(maxsize=4096)
+def _place_at(tally: Tally, score: float, root: float) -> float:
+    start = tally[0][0] - 0.3
+    return crossing(lambda place: root - core.staircase_root(tally, score, place), start, 1.0, 1e-7)
+
+
+@lru_cache(maxsize=1024)
 def _critical_root(
     replay: Replay, confidence: float, simulation: Simulation
 ) -> tuple[float, float]:
-    root, error = upper_point(
-        simulation.kept(replay, simulation.n_resamples or 0)[:, 0], confidence
-    )
+    count = simulation.n_resamples or 0
+    roots = [
+        simulation.branch(k).kept(
+            replay._replace(mean=replay.mean + phase, level=replay.level + phase), part
+        )
+        for k, phase in enumerate(_PHASES.tolist())
+        if (part := (count + k) // _PHASES.size)
+    ]
+    parts = roots if replay.deviation <= 1 else [np.concatenate(roots)]
+    root, error = max(upper_point(part[:, 0], confidence) for part in parts)
     # The roots are discrete, and the observed one must pass a value that it may equal.
     return float(root) + 1e-6, float(error)
-
-
-def _allowed(tally: Tally) -> list[tuple[float, float]]:
-    """The means and deviations that the data do not rule out; at least the best of those tried."""
-    places, failures, runouts = np.array(tally).T
-    means = np.arange(places[0] - 2, places[-1] + 2, _MEAN_STEP)
-    scores = (places - means[:, None]) / _DEVIATIONS[:, None, None]
-    _, log_cdf, log_sf = (t.reshape(scores.shape) for t in core.tails("normal", scores.ravel()))
-    logliks = log_cdf @ failures + log_sf @ runouts
-    least = min(core.fit_staircase(tally)[0] - _ALLOWED / 2, logliks.max())
-    return [
-        (float(means[k]), float(deviation))
-        for deviation, row in zip(_DEVIATIONS, logliks, strict=True)
-        for k in np.argsort(-row, kind="stable")[:_MEANS_TRIED]
-        if row[k] >= least
-    ]
 
 
 def specimens_needed(

@@ -43,7 +43,9 @@ class CurveJob(NamedTuple):
 
     @property
     def block_length(self) -> int:
-        return max(1, (32 if self.curve.relation == "random-limit" else 1024) // self.plan.axis.size)
+        return max(
+            1, (32 if self.curve.relation == "random-limit" else 1024) // self.plan.axis.size
+        )
 
     @property
     def width(self) -> int:
@@ -58,12 +60,12 @@ class CurveJob(NamedTuple):
         return core.simulate_curve(self, blocks, size, threads).reshape(size, -1)
 
 
-def job_for(found: Estimate, measure: CurveMeasure, truth: Coefficients | None = None) -> CurveJob:
-    """Runs the test again on the fitted curve, or on `truth`."""
+def job_for(found: Estimate, measure: CurveMeasure, truth: Coefficients) -> CurveJob:
+    """Runs the test again on the curve of this model that has the parameters `truth`."""
     plan, curve = found.tested.plan, found.model.curve
     if curve.relation != "polynomial":
         plan = plan._replace(stops=np.minimum(plan.stops, found.tested.longest + _PATIENCE))
-    return CurveJob(measure, curve, truth or found.at, plan)
+    return CurveJob(measure, curve, truth, plan)
 
 
 def replicates_for(

@@ -86,10 +86,17 @@ class Tested:
         lower, upper = self.sample.limits
         stated = record_of(self.sample).stated
         stops, periods = (
-            None if given is None or isinstance(given, str) else np.broadcast_to(given, lower.shape)[self.rows]
+            None
+            if given is None or isinstance(given, str)
+            else np.broadcast_to(given, lower.shape)[self.rows]
             for given in (stated.stop, stated.period)
         )
-        return as_stated(plan_of(self.specimens, lower[self.rows], upper[self.rows]), self.specimens, stops, periods)
+        return as_stated(
+            plan_of(self.specimens, lower[self.rows], upper[self.rows]),
+            self.specimens,
+            stops,
+            periods,
+        )
 
 
 def _limits(sample: Sample) -> tuple[Floats, Floats]:

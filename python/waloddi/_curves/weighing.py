@@ -17,7 +17,7 @@ from .._base.errors import NotApplicableError
 from .._engine.cost import threads_for
 from .._engine.simulation import Blocks, Simulation
 from .doubts import Doubts
-from .estimate import Estimate
+from .estimate import Estimate, variance_inflation
 from .knots import LowerCurve, places_for
 from .model import FORMS
 from .replicas import replicates_for, upper_point
@@ -159,9 +159,7 @@ def _proposal(
     )
     log_volume = np.log(root[free].diagonal() * math.sqrt(math.tau)).sum()
     if curve.free[LN_SIGMA]:
-        # Each fitted coefficient makes the best σ too small, and its error too.
-        failures = simplest.tested.sample.n_failures
-        inflation = failures / max(failures - sum(curve.free[:LN_SIGMA]), 1)
+        inflation = variance_inflation(simplest.tested, curve)
         at[LN_SIGMA] += math.log(inflation) / 2
         root *= math.sqrt(inflation)
     evidence = height + log_prior + float(log_volume)

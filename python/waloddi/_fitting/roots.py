@@ -28,14 +28,14 @@ def crossing(
         if abs(at_far) <= tolerance:
             return near + step
         if (at_far > 0) != (at_near > 0):
-            return _between(rising, (near, at_near), (near + step, at_far), tolerance)
+            return between(rising, (near, at_near), (near + step, at_far), tolerance)
         gained = abs(at_near) - abs(at_far)
         growth = min(_MOST_GROWTH, abs(at_far) / gained) if gained > 0 else _MOST_GROWTH
         near, at_near, step = near + step, at_far, step * growth
     return math.copysign(math.inf, step)
 
 
-def _between(
+def between(
     function: Callable[[float], float],
     old: tuple[float, float],
     new: tuple[float, float],

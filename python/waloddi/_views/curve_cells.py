@@ -33,7 +33,9 @@ def meaning(curve: DesignCurve) -> str:
 def units_line(curve: DesignCurve) -> str:
     if curve.unit:
         return f"The levels are taken as temperatures in {curve.unit}; lives keep their own unit."
-    return "The levels are taken as stresses, not temperatures; they and the lives keep their units."
+    return (
+        "The levels are taken as stresses, not temperatures; they and the lives keep their units."
+    )
 
 
 def _number(value: float, digits: int = 4) -> str:
@@ -126,7 +128,7 @@ def made_by(result: DesignCurve | Staircase) -> str:
     if result.source == "exact":
         return f"The bound is exact; the checks have seed {result.seed}."
     if isinstance(result, Staircase):
-        return f"Seed {result.seed}; {result.n_resamples:,} replays for each scatter that the data allow."
+        return f"Seed {result.seed}; {result.n_resamples:,} replays for each deviation tried."
     errors = [row.stderr / row.life for row in result.lives if 0 < row.life < math.inf]
     return (
         f"Seed {result.seed}; {result.n_resamples:,} draws leave a simulation error of at most "
