@@ -1,4 +1,4 @@
-"""Curves of life against stress: the coverage of their bounds, and the error rates of their checks."""
+"""Curves of life against stress: their bounds' coverage, and their checks' error rates."""
 
 from functools import partial
 
@@ -152,7 +152,7 @@ def _check_row(scenario, is_true):
     rejected = outcomes(partial(_check_trial, scenario, is_true), TRIALS, f"checks {scenario}")
     rates = [percent(column[~np.isnan(column)]) for column in rejected.T]
     if is_true:
-        # Under these truths the other check's hypothesis is false, and the next table has its power.
+        # Under these truths one check's hypothesis is false.
         rates[1] = "" if scenario.truth in ("parabola", "knee") else rates[1]
         rates[2] = "" if scenario.truth == "growing scatter" else rates[2]
     return [*scenario.cells(), *rates]

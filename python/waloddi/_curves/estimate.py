@@ -26,6 +26,8 @@ from .tested import Tested
 # Where the search for a fatigue limit starts, as shares of the least stress with a failure.
 _LIMIT_STARTS = (0.0, 0.5, 0.8, 0.95)
 _RANDOM_LIMIT_STARTS = (0.6, 0.9)
+# The standard error of a scatter's logarithm below which it is pinned down.
+_SHARP = 0.4
 
 
 class Climb(NamedTuple):
@@ -163,13 +165,25 @@ def _with_limit(tested: Tested, model: CurveModel, start: Coefficients) -> Climb
     found = climb(plain, tested, highest(held_climbs).at)
     if model.relation == "fatigue-limit":
         return found
-    starts = [at_limit(share * least) for share in _RANDOM_LIMIT_STARTS]
-    starts += [found] if found.summit == "maximum" and found.at[BEND] > 0.1 * least else []
-    return highest([climb(model.curve, tested, _randomised(s.at, least, model)) for s in starts])
+    climbs = []
+    if found.summit == "maximum" and found.at[BEND] > 0.1 * least:
+        climbs.append(climb(model.curve, tested, _randomised(found.at, least, model)))
+        if _is_sharp(model.curve, tested, climbs[0]):
+            return climbs[0]
+    starts = (_randomised(at_limit(k * least).at, least, model) for k in _RANDOM_LIMIT_STARTS)
+    return highest(climbs + [climb(model.curve, tested, start) for start in starts])
+
+
+def _is_sharp(curve: Curve, tested: Tested, found: Climb) -> bool:
+    """Whether a maximum pins down both scatters. Rival maxima trade the one for the other."""
+    if found.summit != "maximum" or not all(curve.free):
+        return False
+    information = core.curve_information(curve, tested.specimens, found.at)
+    return bool(np.linalg.inv(information).diagonal()[LN_SIGMA:].max() < _SHARP**2)
 
 
 def _randomised(at: Coefficients, least: float, model: CurveModel) -> Coefficients:
-    """A fixed limit's curve as a random one's, which gives half the variance at the least stress."""
+    """A fixed limit made random, so as to give half the variance at the least stress."""
     part = at[LN_SIGMA] - math.log(2) / 2
     ln_limit_sigma = part + math.log((least - at[BEND]) / (abs(at[SLOPE]) * at[BEND]))
     start = [

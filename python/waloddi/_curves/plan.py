@@ -42,7 +42,7 @@ def plan_of(specimens: Specimens, lower: Floats, upper: Floats) -> TestPlan:
 def as_stated(
     plan: TestPlan, specimens: Specimens, stops: Floats | None, periods: Floats | None
 ) -> TestPlan:
-    """The plan with each specimen's stated stop and gap between inspections, where there are any."""
+    """The plan with each specimen's stated stop and gap between inspections, if any."""
     failed = specimens.upper < np.inf
     if stops is not None:
         plan = plan._replace(stops=np.where(failed, np.log(stops), specimens.lower))
