@@ -113,7 +113,7 @@ def basis(arguments: Namespace) -> Printout:
         values = {name: own[0] for name, own in pooled.items()}
     else:
         raise InputError(
-            "--pool is a method of its own, so it takes no --fixed, and of --method only cmh17 alone"
+            "--pool is a method of its own, so it takes no --fixed, and no --method but cmh17"
         )
     unused = list(unused_batch_warnings(sample))
     lines = [wrapped([f"Warning: {warning}"]) for warning in unused]
