@@ -30,6 +30,9 @@ from .weighing import weighed_curve
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# An end is wide if the median stands this many times further above the curve than in the middle.
+_WIDE_END = 4
+
 
 @dataclass(frozen=True)
 class DesignLife(Result):
@@ -188,7 +191,12 @@ def design_curve(
         stress_name=heading,
         reason=reason_for(model, doubts, weights),
         assumed=doubts.assumed(model),
-        warnings=(*sample.warnings, *assumed, *_cautions(tested, best, doubts, share)),
+        warnings=(
+            *sample.warnings,
+            *assumed,
+            *_cautions(tested, best, doubts, share),
+            *_wide_ends(knots, doubts),
+        ),
         lives=_design_lives(asked, tested, knots, curve),
         strengths=_design_strengths(checks.floats("lives", lives).ravel(), knots),
         weights=weights,
@@ -252,3 +260,17 @@ def _cautions(tested: Tested, best: CurveFit, doubts: Doubts, share: float) -> l
             "on the shape of the family's tail"
         )
     return cautions
+
+
+def _wide_ends(knots: CurveKnots, doubts: Doubts) -> list[str]:
+    """Says so where not knowing the scatter holds the curve far down at an end of the range."""
+    low, high = knots.tested_range
+    levels = np.array([low, high, (low + high) / 2])
+    with np.errstate(all="ignore"):
+        margins = np.log(knots.median(levels) / knots.life(levels))
+    return [
+        f"the curve lies far below the median at {figure(level)}, where the scatter is or may be "
+        "wide; more failures there would tell"
+        for level, margin in zip(levels[:2].tolist(), margins[:2], strict=True)
+        if doubts.scatter and margin - margins[2] > np.log(_WIDE_END)
+    ]

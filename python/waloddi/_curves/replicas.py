@@ -82,7 +82,7 @@ def replicates_for(
     )
     if (count + 1) * tail < 1 - 1e-9:
         raise InputError(
-            f"a confidence of {confidence:g} needs at least {math.ceil(1 / tail - 1 - 1e-6):,} "
+            f"this confidence needs at least {math.ceil(1 / tail - 1 - 1e-6):,} "
             f"replicates, and n_resamples is {count:,}"
         )
     return count

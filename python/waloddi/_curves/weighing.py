@@ -16,6 +16,7 @@ from .._base.curve_inputs import BEND, LN_SIGMA, SLOPE, SPREAD, Coefficients, Cu
 from .._base.errors import NotApplicableError
 from .._engine.cost import threads_for
 from .._engine.simulation import Blocks, Simulation
+from .._fitting.normal_theory import normal_score, normal_share
 from .doubts import Doubts
 from .estimate import Estimate, variance_inflation
 from .knots import LowerCurve, places_for
@@ -28,11 +29,16 @@ from .tested import Tested
 _DEPTH = 0.3
 # The prior mean and deviation of the change in ln σ over half the range. Scatter mostly grows
 # with life, and to triple over the whole range is -0.55.
-_GROWTH = (-0.15, 0.65)
+_GROWTH = (-0.15, 0.45)
 # A small sample cannot tell the two apart, and the Weibull's lower tail is the longer.
-_FAMILY_PRIORS = {"lognormal": 0.2, "weibull": 0.8}
-_LADDER = (39_999, 19_999, 9_999, 3_999, 1_999)
+_FAMILY_PRIORS = {"lognormal": 0.4, "weibull": 0.6}
+# Weighing alone covers on average over the models. To cover under each, the confidence's normal
+# score is raised by this factor, which makes 95% into 97.6%.
+_CAUTION = 1.2
+_LADDER = (199_999, 99_999, 39_999, 9_999, 1_999)
 _SECONDS = 0.1
+# So many of the drawn curves are picked to stand for them all, if that leaves a tail enough.
+_PICKS, _PICKS_IN_TAIL = 20_000, 200
 # A model with less than this share of the weight, by Laplace's estimate, is not drawn from.
 _NEGLIGIBLE = 1e-4
 _NUMBERS_AT_ONCE = 2**17
@@ -82,6 +88,8 @@ def weighed_curve(
     simplest: Estimate, doubts: Doubts, share: float, confidence: float, simulation: Simulation
 ) -> Weighed:
     proposals = _proposals(simplest, doubts)
+    if any(doubts):
+        confidence = normal_share(_CAUTION * normal_score(confidence))
     total = replicates_for(proposals[0], confidence, simulation, _SECONDS, _LADDER)
     shares = _normalised(np.array([proposal.log_evidence for proposal in proposals]))
     # Laplace's estimate is rough, so the lesser models get more than their share of the draws.
@@ -95,14 +103,16 @@ def weighed_curve(
     rows, owners = np.concatenate(drawn), np.arange(counts.size).repeat(counts)
     weights = _normalised(rows[:, -1])
     # Evenly spaced picks turn the weights into repeats.
-    picks = np.searchsorted(weights.cumsum(), (np.arange(total) + 0.5) / total).clip(max=total - 1)
+    size = min(total, max(_PICKS, math.ceil(_PICKS_IN_TAIL / min(confidence, 1 - confidence))))
+    picks = np.searchsorted(weights.cumsum(), (np.arange(size) + 0.5) / size).clip(max=total - 1)
     picked = [(p, rows[picks[owners[picks] == k], :-1].T) for k, p in enumerate(proposals)]
-    curve = _lower_curve(simplest.tested, picked, share, confidence, 1 / (weights @ weights))
+    effective = 1 / (weights @ weights + 1 / size - 1 / total)
+    curve = _lower_curve(simplest.tested, picked, share, confidence, effective)
     by_name: dict[str, float] = {}
     for proposal, weight in zip(proposals, np.bincount(owners, weights, counts.size), strict=True):
         for name in (proposal.family, proposal.shape.kind):
             by_name[name] = by_name.get(name, 0.0) + float(weight)
-    return Weighed(curve, by_name)
+    return Weighed(curve._replace(replicates=total), by_name)
 
 
 def _normalised(logs: Floats) -> Floats:
