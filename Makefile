@@ -71,7 +71,7 @@ check-install: $(VENV)/built
 	$(TOOLS) bash .ci/check-install $(ROUTES)
 
 bench: $(VENV)/built $(VENV)/dev $(VENV)/bench ## Print the table of ratios; ARGS=--write-docs saves it
-	$(PY) -m pytest benches -q -W default --benchmark-quiet $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(PY) -m pytest benches -q -W default --benchmark-quiet $(ARGS)
 
 validate: $(VENV)/built ## Measure the figures in docs/ again, or only some SECTIONS
 	OPENBLAS_NUM_THREADS=1 $(PY) -m studies.validate $(SECTIONS)

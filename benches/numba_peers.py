@@ -77,6 +77,17 @@ def sweep_maxnor(t, y):
     return best
 
 
+@numba.njit
+def sweep_null(t, replicates):
+    """MAXNOR of Weibull samples, which exponential spacings give in order."""
+    np.random.seed(1)  # noqa: NPY002 - Numba's generator
+    at_risk, out = np.arange(t.size, 0, -1), np.empty(replicates)
+    for replicate in range(replicates):
+        waits = np.random.standard_exponential(t.size)  # noqa: NPY002
+        out[replicate] = sweep_maxnor(t, np.log(np.cumsum(waits / at_risk)))
+    return out
+
+
 @numba.njit(fastmath=True)
 def _shape_through(t, x, i, j, k):
     """1 / shape of the Weibull curve through three points, by Newton's method; 0 if none."""

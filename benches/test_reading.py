@@ -4,7 +4,7 @@ import pytest
 
 import waloddi
 
-from .conftest import REMARKS, time_and_memory
+from .timing import time_and_memory
 
 
 @pytest.mark.parametrize("with_status", [False, True])
@@ -25,7 +25,7 @@ def test_against_pandas(race, tmp_path, with_status):
     )
 
 
-def test_reading_grows_linearly(race, tmp_path):
+def test_reading_grows_linearly(race, section, tmp_path):
     large, small = paths = [tmp_path / "large.csv", tmp_path / "small.csv"]
     for path, n in zip(paths, (10**6, 10**5), strict=True):
         np.savetxt(path, np.random.default_rng(1).weibull(2, n), header="life", comments="")
@@ -40,7 +40,7 @@ def test_reading_grows_linearly(race, tmp_path):
         time_and_memory(f"waloddi.fit(waloddi.read_sample({str(path)!r}), 'weibull')")[1] - idle
         for path in paths
     )
-    REMARKS.append(
+    section.remarks.append(
         f"Reading and fitting 10⁶ rows takes {more:.0f} MB, {more / less:.1f} times as much "
         "as 10⁵ rows."
     )

@@ -1,141 +1,176 @@
-"""Against the released commit, on the data that people have."""
+"""Against the released commit, by turns and each on one thread. These rows are only printed."""
 
-from studies.common import table
-from waloddi import _core
+import subprocess
+import sys
 
-from .conftest import REMARKS, least_seconds
+import numpy as np
+import pytest
 
-REPLICATES = 200_000
-SAMPLES = f"""
+from tests.helpers import ROOT, SHARED
+
+from .jobs import JOBS, REPLICATES, SAMPLES
+from .report import Ratio
+from .timing import timed_elsewhere
+
+# Two runs of one commit differ by up to a tenth.
+NO_SLOWER = 0.9
+LIVES = f"""
+import runpy
+recorders = runpy.run_path({str(ROOT / "studies" / "recorders.py")!r})["RECORDERS"]
 rng = np.random.default_rng(1)
-lives = rng.weibull(2, 30) * 100
-stopped = waloddi.Sample(np.minimum(lives, 110), lives > 110)
-exits = rng.uniform(20, 250, 30)
-mixed = waloddi.Sample(np.minimum(lives, exits), lives > exits)
-rounded = np.round(rng.weibull(12, 30) * 100)
-options = dict(n_resamples={REPLICATES}, rng=1, workers=1)
+def recorded(name, n):
+    return recorders[name](100 * rng.weibull(2, n), rng)
+def pvalues(*analyses):
+    tests = [analysis.candidates["weibull"].test for analysis in analyses]
+    return [[test.pvalue for test in tests], [test.stderr for test in tests]]
 """
-# The call, its target, its failures, and the exponentials and logarithms that each failure needs.
-JOBS = {
-    "Weibull null": ("critical_values('ad', 'weibull', 30", None, "30", 2, 2.2),
-    "normal null": ("critical_values('ad', 'normal', 30", 3, "30", 2, 4),
-    "Weibull null, rank regression": (
-        "critical_values('ad', 'weibull', 30, method='median-ranks'",
-        3,
-        "30",
-        2,
-        2.2,
-    ),
-    "a rounded Weibull's test": ("edf_test(rounded, 'weibull'", 3, "30", 3, 3.2),
-    "`power`, Weibull against lognormal": (
-        "power('ad', 'weibull', 'lognormal', 30, cv=0.3",
-        3,
-        "30",
-        3,
-        2.2,
-    ),
-    "Weibull test stopped at a time": (
-        "edf_test(stopped, 'weibull'",
-        4,
-        "stopped.n_failures",
-        3,
-        3,
-    ),
-    "lognormal test stopped at a time": (
-        "edf_test(stopped, 'lognormal'",
-        4,
-        "stopped.n_failures",
-        2,
-        4,
-    ),
-    "Weibull test with mixed suspensions": (
-        "edf_test(mixed, 'weibull'",
-        4,
-        "mixed.n_failures",
-        3,
-        5,
-    ),
-    "lognormal test with mixed suspensions": (
-        "edf_test(mixed, 'lognormal'",
-        4,
-        "mixed.n_failures",
-        2,
-        6,
-    ),
-}
 
 
-def test_simulations_and_their_floors(race_released):
-    exp, ln = (
-        least_seconds(lambda ln=ln: _core.elementary_pass(ln, 960, 20_000), 15) / 19.2e6
-        for ln in (False, True)
-    )
-    samples, rows = {}, []
-    exec(f"import numpy as np, waloddi\n{SAMPLES}", samples)
-    for work, (call, target, failures, exps, lns) in JOBS.items():
-        statement = f"waloddi.{call}, **options)"
-        ratio = race_released(
-            f"{work}, n = 30, {REPLICATES:,} replicates", statement, target, setup=SAMPLES
-        )
-        each, floor = ratio.ours / REPLICATES / eval(failures, samples), exps * exp + lns * ln
-        rows.append(
-            [work, exps, lns, f"{floor * 1e9:.1f}", f"{each * 1e9:.1f}", f"{each / floor:.1f}"]
-        )
-    REMARKS.append(
-        f"In single precision an exponential takes {exp * 1e9:.2f} ns and a logarithm "
-        f"{ln * 1e9:.2f} ns. Those that a simulated failure needs are its floor, on one thread:"
-    )
-    REMARKS.append(table(["job", "exp", "ln", "floor, ns", "reached, ns", "over the floor"], rows))
+@pytest.fixture(scope="session")
+def released_python():
+    install = SHARED / "released" / "install"
+    if not install.is_file():
+        pytest.skip("needs the released commit, which ../shared/released/install provides")
+    return subprocess.check_output(["bash", install], cwd=ROOT, text=True).strip()
 
 
-def test_three_parameters(race_released):
-    race_released(
-        "weibull3 test, n = 30, 9,999 replicates",
-        "waloddi.edf_test(lives + 50, 'weibull3', n_resamples=9999, rng=1, workers=1)",
-        5,
-        setup=SAMPLES,
-        peer_rounds=3,
+@pytest.fixture
+def race_released(released_python, section):
+    """Times one `expression` here and in the released commit, and returns its two values."""
+
+    def run(work, expression, target, *, setup="", rounds=5, peer_rounds=None):
+        ours, theirs = [], []
+        with (
+            timed_elsewhere(sys.executable, setup, expression) as own,
+            timed_elsewhere(released_python, setup, expression) as peer,
+        ):
+            for turn in range(rounds):
+                if turn < (peer_rounds or rounds):
+                    theirs.append(peer())
+                ours.append(own())
+        least = (min(seconds for seconds, _ in turns) for turns in (ours, theirs))
+        section.ratios.append(Ratio(work, "the released commit", *least, target))
+        return ours[0][1], theirs[0][1]
+
+    return run
+
+
+def assert_agree(ours, theirs):
+    """Each is a list of estimates and one of their standard errors."""
+    assert np.all(
+        np.abs(np.subtract(ours[0], theirs[0])) <= 4 * np.hypot(ours[1], theirs[1]) + 1e-3
     )
 
 
-def test_rounded_rows(race_released):
-    race_released(
-        "`batch_test`, 500 rounded rows of 30; the peer scaled from 100",
-        "waloddi.batch_test(rows, 'weibull', rng=1, workers=1)",
-        100,
-        setup="rows = np.round(100 * np.random.default_rng(1).weibull(12, (500, 30)))",
-        theirs="waloddi.batch_test(rows[:100], 'weibull', rng=1, workers=1)",
-        scale=5,
-        peer_rounds=3,
+@pytest.mark.parametrize(
+    ("family", "n", "samples", "target"),
+    [("weibull", 10**6, 1, 5), ("weibull", 10**5, 3, 2.5), ("weibull3", 10**4, 3, 2)],
+)
+def test_searches(race_released, family, n, samples, target):
+    ours, theirs = race_released(
+        f"`max_runs`, {family}, n = {n:,}" + f", {samples} samples" * (samples > 1),
+        f"[waloddi.max_runs(x, {family!r}, workers=1).runs for x in rows]",
+        target,
+        setup=f"rows = np.random.default_rng(1).weibull(2.5, ({samples}, {n}))",
+        rounds=3,
+        peer_rounds=2 if samples > 1 else 1,
     )
+    assert ours == theirs
 
 
-def test_maxnor_with_a_free_location(race_released):
-    race_released(
-        "`maxnor_test`, weibull3, n = 1,500",
-        "waloddi.maxnor_test(x, 'weibull3', rng=1, workers=1)",
-        20,
-        setup="x = 50 + 100 * np.random.default_rng(1).weibull(2.5, 1500)",
-        peer_rounds=1,
+@pytest.mark.parametrize(
+    ("family", "n"), [("normal", 30_000), ("weibull", 30_000), ("weibull3", 3000)]
+)
+def test_searches_of_awkward_samples(race_released, family, n):
+    ours, theirs = race_released(
+        f"`max_runs`, {family}, n = {n:,}, tied, rounded, heavy-tailed and foreign samples",
+        f"[waloddi.max_runs(x, {family!r}, positions='benard', workers=1).runs for x in rows]",
+        NO_SLOWER,
+        setup="import runpy; rng = np.random.default_rng(1)\n"
+        f"kinds = runpy.run_path({str(ROOT / 'tests' / 'maxnor_samples.py')!r})['KINDS']\n"
+        f"rows = [kind(rng, {n}) for kind in kinds.values()]",
+        rounds=1,
     )
+    assert ours == theirs
 
 
-def test_large_searches(race_released):
-    race_released(
-        "`max_runs` of three samples, two parameters, n = 100,000",
-        "[waloddi.max_runs(x, 'weibull', workers=1) for x in rows]",
-        2,
-        setup="rows = np.random.default_rng(1).weibull(2.5, (3, 100_000))",
+@pytest.mark.parametrize(
+    ("family", "n", "replicates", "target"),
+    [("weibull", 30, 30_000, 4), ("weibull", 300, 3000, 1.5), ("weibull3", 18, 2000, NO_SLOWER)],
+)
+def test_maxnor_critical_values(race_released, family, n, replicates, target):
+    shape = ", params={'shape': 2}" * (family == "weibull3")
+    ours, theirs = race_released(
+        f"MAXNOR critical values, {family}, n = {n}, {replicates:,} replicates",
+        f"waloddi.critical_values('maxnor', {family!r}, {n}, n_resamples={replicates}, rng=1, "
+        f"workers=1{shape}).values",
+        target,
+    )
+    # A count's quantile may lie on a step.
+    assert abs(ours - theirs) <= 1
+
+
+@pytest.mark.parametrize(
+    ("recording", "n", "target"),
+    [
+        ("suspensions", 2500, 15),
+        ("own schedules", 2500, 4),
+        ("suspensions", 300, 3),
+        ("rounded", 2500, 3),
+        ("complete", 10_000, NO_SLOWER),
+    ],
+)
+def test_analyses(race_released, recording, n, target):
+    ours, theirs = race_released(
+        f"`analyze`, n = {n:,}, {recording}",
+        "pvalues(waloddi.analyze(sample, rng=1, workers=1))",
+        target,
+        setup=f"{LIVES}sample = recorded({recording!r}, {n})",
+        rounds=3,
+        peer_rounds=1 if target > 10 else 2,
+    )
+    assert_agree(ours, theirs)
+
+
+def test_groups(race_released):
+    ours, theirs = race_released(
+        "`analyze_groups`, 40 groups of 18",
+        "pvalues(*waloddi.analyze_groups(groups, rng=1, workers=1).groups.values())",
+        3,
+        setup=f"{LIVES}groups = {{str(group): recorded('complete', 18) for group in range(40)}}",
         rounds=2,
     )
+    assert_agree(ours, theirs)
 
 
-def test_a_large_analysis(race_released):
+@pytest.mark.parametrize("work", JOBS)
+def test_simulations(race_released, work):
+    expression = f"{JOBS[work].expression} is None"
     race_released(
-        "`analyze`, n = 10,000",
-        "waloddi.analyze(x, rng=1, workers=1)",
-        10,
-        setup="x = 100 * np.random.default_rng(1).weibull(2.5, 10_000)",
-        rounds=3,
-        peer_rounds=1,
+        f"{work}, n = 30, {REPLICATES:,} replicates", expression, NO_SLOWER, setup=SAMPLES
     )
+
+
+@pytest.mark.parametrize(
+    ("work", "call", "setup"),
+    [
+        (
+            "weibull3 test, n = 30, 9,999 replicates",
+            "edf_test(lives + 50, 'weibull3', n_resamples=9999",
+            SAMPLES,
+        ),
+        (
+            "`batch_test`, 500 rounded rows of 30",
+            "batch_test(rows, 'weibull'",
+            "rows = np.round(100 * np.random.default_rng(1).weibull(12, (500, 30)))",
+        ),
+        (
+            "`maxnor_test`, weibull3, n = 1,500",
+            "maxnor_test(x, 'weibull3'",
+            "x = 50 + 100 * np.random.default_rng(1).weibull(2.5, 1500)",
+        ),
+    ],
+    ids=["weibull3", "rows", "maxnor"],
+)
+def test_other_work(race_released, work, call, setup):
+    race_released(work, f"waloddi.{call}, rng=1, workers=1) is None", NO_SLOWER, setup=setup)
