@@ -72,6 +72,9 @@ def measure(measure: Measure, sample: Observations, threads: int) -> list[float]
 def measure_width(measure: Measure) -> int:
     """The length of the measure's row."""
 
+def at_least(rows: Floats, column: int, cut: float) -> tuple[int, Floats]:
+    """How many values of a contiguous matrix's column are not NaN, and those from `cut` on."""
+
 def measure_rows(measure: Measure, matrix: Floats, threads: int) -> Floats:
     """For each row of the matrix, the measure's row and the number of ties; flattened."""
 

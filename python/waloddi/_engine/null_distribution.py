@@ -9,6 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base import core
 from .._base.core_inputs import Floats
 from .planner import ANY_SIMULATION, CARRIED_TABLE, TABLE, Plan
 from .pvalue import EQUAL_WITHIN, Calibration, NullSource, require_replicates, simulation_plan
@@ -233,10 +234,9 @@ def _with_margin(share: float, count: int, errors: float) -> float:
 
 
 def _above(columns: Sequence[int], cuts: list[float], rows: Floats) -> tuple[int, list[Floats]]:
-    # A replicate that failed is NaN throughout, and so never above a cut.
-    chosen = [np.ascontiguousarray(rows[:, column]) for column in columns]
-    count = len(rows) - np.count_nonzero(np.isnan(chosen[0]))
-    return int(count), [np.compress(x >= cut, x) for x, cut in zip(chosen, cuts, strict=True)]
+    rows = np.ascontiguousarray(rows)
+    parts = [core.at_least(rows, column, cut) for column, cut in zip(columns, cuts, strict=True)]
+    return parts[0][0], [values for _, values in parts]
 
 
 def _columns(columns: list[int], rows: Floats) -> Floats:

@@ -70,6 +70,18 @@ pub fn simulate<'py>(
 }
 
 #[pyfunction]
+pub fn at_least<'py>(
+    py: Python<'py>,
+    rows: PyReadonlyArray2<'py, f64>,
+    column: usize,
+    cut: f64,
+) -> PyResult<(usize, Array<'py>)> {
+    let (width, rows) = (rows.as_array().ncols(), rows.as_slice()?);
+    let (measured, tail) = core::at_least(rows.chunks_exact(width).map(|row| row[column]), cut);
+    Ok((measured, PyArray1::from_vec(py, tail)))
+}
+
+#[pyfunction]
 pub fn lanes(source: Spec, measure: Spec) -> PyResult<Option<(f64, bool)>> {
     Ok(core::lanes(&inputs::source(source)?, &measures::measure(measure)?))
 }

@@ -19,7 +19,7 @@ mod _core {
     };
     #[pymodule_export]
     use crate::functions::{
-        elementary_pass, instruction_set, lanes, least_squares_curve, likelihood_grid,
+        at_least, elementary_pass, instruction_set, lanes, least_squares_curve, likelihood_grid,
         list_combinations, log_density, measure, measure_rows, measure_width, plotted_points,
         quantiles, random_sample, rank_hazards, simulate, simulate_law, standard_moments, tails,
     };

@@ -35,3 +35,4 @@ pub use simulation::engine::{Blocks, lanes, measure_rows, simulate};
 pub use simulation::law::Law;
 pub use simulation::measure::Measure;
 pub use simulation::pooled::Pooled;
+pub use simulation::tail::at_least;

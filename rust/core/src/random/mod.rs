@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 
+use fearless_simd::i32x16;
 use rand_xoshiro::rand_core::{Rng, SeedableRng, TryRng, utils};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
@@ -9,20 +10,22 @@ use crate::numerics::simd::*;
 
 /// The multipliers of L, M and K.
 const MULTIPLIERS: [i32; 3] = [65_539, 33_554_433, 362_436_069];
-/// How many draws are made from one state, by powers of the multipliers.
-const JUMP: usize = 128;
-/// Draws for the lanes come in multiples of this.
-const GROUP: usize = 8;
-const POWERS: [[i32; JUMP]; 3] = {
-    let mut powers = [[0; JUMP]; 3];
+/// The draws that are made side by side, by powers of the multipliers.
+const GROUP: usize = 16;
+const POWERS: [[i32; GROUP]; 3] = {
+    let mut powers = [[0; GROUP]; 3];
     let mut cell = 0;
-    while cell < 3 * JUMP {
-        let (which, draw) = (cell / JUMP, cell % JUMP);
+    while cell < 3 * GROUP {
+        let (which, draw) = (cell / GROUP, cell % GROUP);
         powers[which][draw] = MULTIPLIERS[which].wrapping_pow(draw as u32 + 1);
         cell += 1;
     }
     powers
 };
+/// How many groups a stage of the work runs behind the one before, whose stores are then done.
+const LAG: usize = 3;
+/// The groups that can be under way.
+const RING: usize = 8;
 const WORD: f64 = 4_294_967_296.0;
 
 /// A choice of generator.
@@ -63,39 +66,84 @@ impl MarsagliaBray {
 }
 
 kernel! {
-    /// The same draws as [`MarsagliaBray::fill`], folded. The three multiplications jump ahead in
-    /// vectors, which leaves only the table's swaps to be made one by one.
-    fn jump_ahead<T>(_simd, state: &mut MarsagliaBray, out: &mut [T]) {
-        let (mut places, mut words, mut entries) = ([0_u32; JUMP], [0; JUMP], [0; JUMP]);
-        for out in out.chunks_mut(JUMP) {
-            let MarsagliaBray { l, m, k, .. } = *state;
-            let len = out.len().min(JUMP);
-            for draw in 0..len {
-                let l = l.wrapping_mul(POWERS[0][draw]);
-                places[draw] = l.unsigned_abs() >> 24;
-                words[draw] = l.wrapping_add(m.wrapping_mul(POWERS[1][draw]));
-                entries[draw] = k.wrapping_mul(POWERS[2][draw]);
-            }
-            state.l = l.wrapping_mul(POWERS[0][len - 1]);
-            state.m = m.wrapping_mul(POWERS[1][len - 1]);
-            state.k = entries[len - 1];
-            for group in 0..len / GROUP {
-                for draw in group * GROUP..(group + 1) * GROUP {
-                    let entry = &mut state.table[usize::from(places[draw] as u8)];
-                    std::mem::swap(&mut entries[draw], entry);
-                }
-            }
-            for draw in 0..len {
-                out[draw] = folded(entries[draw].wrapping_add(words[draw]));
-            }
-        }
+    fn jump_folded<T>(simd, state: &mut MarsagliaBray, out: &mut [[T; GROUP]]) {
+        jump_ahead(simd, state, out, 0, #[inline(always)] |_, folded| folded);
     }
 }
 
 kernel! {
+    /// The logarithm is taken in stages, a group apart, so that none waits for the one before.
+    fn jump_exponential<T>(simd, state: &mut MarsagliaBray, out: &mut [[T; GROUP]]) {
+        let half = <T::Wide<S>>::splat(simd, T::of(0.5));
+        let mut stages = [(half, (half, half), (half, half)); 2];
+        jump_ahead(simd, state, out, 3, #[inline(always)] |vector, next| {
+            let (folded, parts, quotient) = stages[vector];
+            stages[vector] = (next, ln_parts_near_one(unfolded(folded), folded), ln_quotient(parts));
+            -ln_of_quotient(quotient)
+        });
+    }
+}
+
+/// The same draws as [`MarsagliaBray::fill`], folded and then passed through `finish`. That takes
+/// the number of a vector in its group, and answers for the same vector `delay` groups earlier.
+///
+/// The three multiplications jump ahead in vectors, which leaves only the table's swaps to be made
+/// one by one. Those share a loop with the vector work of other groups, and so hide behind it.
+#[inline(always)]
+fn jump_ahead<S: Simd, T: Float>(
+    simd: S,
+    state: &mut MarsagliaBray,
+    out: &mut [[T; GROUP]],
+    delay: usize,
+    mut finish: impl FnMut(usize, T::Wide<S>) -> T::Wide<S>,
+) {
+    let [mut places, mut words, mut entries] = [[[0_i32; GROUP]; RING]; 3];
+    let MarsagliaBray { mut l, mut m, mut k, ref mut table } = *state;
+    let groups = out.len();
+    for step in 0..groups + 2 * LAG + delay {
+        if step < groups {
+            let slot = step % RING;
+            let ls = i32x16::load_array(simd, POWERS[0]) * l;
+            (ls.unsigned_abs() >> 24).cast_signed().store_array(&mut places[slot]);
+            (i32x16::load_array(simd, POWERS[1]) * m + ls).store_array(&mut words[slot]);
+            (i32x16::load_array(simd, POWERS[2]) * k).store_array(&mut entries[slot]);
+            l = l.wrapping_mul(POWERS[0][GROUP - 1]);
+            m = m.wrapping_mul(POWERS[1][GROUP - 1]);
+            k = k.wrapping_mul(POWERS[2][GROUP - 1]);
+        }
+        if step >= 2 * LAG {
+            let slot = (step - 2 * LAG) % RING;
+            let sums =
+                i32x16::load_array(simd, entries[slot]) + i32x16::load_array(simd, words[slot]);
+            let mut numbers = [T::default(); GROUP];
+            for (number, word) in numbers.iter_mut().zip(sums.to_array()) {
+                *number = folded(word);
+            }
+            for (vector, numbers) in numbers.chunks_exact_mut(<T::Wide<S>>::LEN).enumerate() {
+                finish(vector, SimdBase::from_slice(simd, numbers)).store_slice(numbers);
+            }
+            if let Some(out) = out.get_mut(step.wrapping_sub(2 * LAG + delay)) {
+                *out = numbers;
+            }
+        }
+        if step.wrapping_sub(LAG) < groups {
+            let slot = (step - LAG) % RING;
+            for (entry, &place) in entries[slot].iter_mut().zip(&places[slot]) {
+                std::mem::swap(entry, &mut table[usize::from(place as u8)]);
+            }
+        }
+    }
+    (state.l, state.m, state.k) = (l, m, k);
+}
+
+#[inline(always)]
+fn unfolded<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(folded: V) -> V {
+    folded.simd_lt(T::of(0.0)).select(folded + T::of(1.0), folded)
+}
+
+kernel! {
     fn minus_logs<T>(simd, folded: &mut [T]) {
-        let (zero, one) = (<T::Wide<S>>::splat(simd, T::of(0.0)), SimdBase::splat(simd, T::of(1.0)));
-        map(simd, folded, #[inline(always)] |t| -ln_near_one(t + t.simd_lt(zero).select(one, zero), t));
+        map(simd, folded, #[inline(always)] |folded| -ln_near_one(unfolded(folded), folded));
     }
 }
 
@@ -139,17 +187,30 @@ impl Stream {
     /// Fills `out` with uniform numbers u, less 1 where they exceed one half. So even in single
     /// precision the distance to the nearer end keeps its digits, and is never zero.
     pub fn fill_folded<T: Float>(&mut self, out: &mut [T]) {
-        assert!(out.len().is_multiple_of(GROUP));
         match self {
-            Stream::MarsagliaBray(state) => jump_ahead(state, out),
+            Stream::MarsagliaBray(state) => {
+                let (groups, rest) = out.as_chunks_mut();
+                jump_folded(state, groups);
+                for folded in rest {
+                    let uniform = self.uniform();
+                    *folded = T::of(uniform - uniform.round());
+                }
+            }
             Stream::Xoshiro(state) => out.fill_with(|| folded((state.next_u64() >> 32) as i32 | 1)),
         }
     }
 
     /// Fills `out` with -ln u for the same numbers.
-    pub fn fill_exponential<T: Float>(&mut self, out: &mut [T]) {
-        self.fill_folded(out);
-        minus_logs(out);
+    pub fn fill_exponential<T: Float>(&mut self, mut out: &mut [T]) {
+        if let Stream::MarsagliaBray(state) = self {
+            let groups;
+            (groups, out) = out.as_chunks_mut();
+            jump_exponential(state, groups);
+        }
+        if !out.is_empty() {
+            self.fill_folded(out);
+            minus_logs(out);
+        }
     }
 
     pub fn uniform(&mut self) -> f64 {
@@ -214,7 +275,7 @@ mod tests {
     #[test]
     fn jumping_ahead_leaves_the_stream_unchanged() {
         let [mut serial, mut jumping] = [0; 2].map(|_| Stream::new(Generator::MarsagliaBray, 5, 9));
-        for len in [16, 112, 128, 144, 960, 32] {
+        for len in [16, 112, 5, 128, 152, 960, 32] {
             let (mut wanted, mut found) = (vec![0.0; len], vec![0.0; len]);
             serial.fill(&mut wanted);
             jumping.fill_folded::<f64>(&mut found);

@@ -5,3 +5,4 @@ mod lanes;
 pub(crate) mod law;
 pub(crate) mod measure;
 pub(crate) mod pooled;
+pub(crate) mod tail;

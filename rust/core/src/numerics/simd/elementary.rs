@@ -146,9 +146,25 @@ fn bits_of<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(simd: S, value: f64)
     V::splat(simd, T::of(value)).bitcast()
 }
 
+/// The first of the three stages of [`ln_near_one`], for a loop that takes them apart.
 #[inline(always)]
-fn ln_of_parts<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(k: V, f: V) -> V {
-    let s = f / (f + T::of(2.0));
+pub(crate) fn ln_parts_near_one<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(
+    x: V,
+    excess: V,
+) -> (V, V) {
+    let (k, f) = ln_parts(x);
+    (k, k.simd_eq(T::of(0.0)).select(excess, f))
+}
+
+#[inline(always)]
+pub(crate) fn ln_quotient<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(
+    (k, f): (V, V),
+) -> (V, V) {
+    (k, f / (f + T::of(2.0)))
+}
+
+#[inline(always)]
+pub(crate) fn ln_of_quotient<S: Simd, T: Float, V: SimdFloat<S, Element = T>>((k, s): (V, V)) -> V {
     let square = s * s;
     polynomial(square, &LN_TERMS).mul_add(square, T::of(2.0)).mul_add(s, k * T::of(LN_2))
 }
@@ -156,15 +172,13 @@ fn ln_of_parts<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(k: V, f: V) -> V
 /// ln x. Anything below the least normal number counts as that number.
 #[inline(always)]
 pub(crate) fn ln<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(x: V) -> V {
-    let (k, f) = ln_parts(x);
-    ln_of_parts(k, f)
+    ln_of_quotient(ln_quotient(ln_parts(x)))
 }
 
 /// ln x, given also `excess` = x - 1, which keeps the digits that x has lost when it is near 1.
 #[inline(always)]
 pub(crate) fn ln_near_one<S: Simd, T: Float, V: SimdFloat<S, Element = T>>(x: V, excess: V) -> V {
-    let (k, f) = ln_parts(x);
-    ln_of_parts(k, k.simd_eq(T::of(0.0)).select(excess, f))
+    ln_of_quotient(ln_quotient(ln_parts_near_one(x, excess)))
 }
 
 kernel! {

@@ -10,7 +10,10 @@ mod passes;
 
 use std::marker::PhantomData;
 
-pub(crate) use elementary::{exp, exp_m1, exp_remainder, ln, ln_near_one, polynomial};
+pub(crate) use elementary::{
+    exp, exp_m1, exp_remainder, ln, ln_near_one, ln_of_quotient, ln_parts_near_one, ln_quotient,
+    polynomial,
+};
 pub use elementary::{exp_in_place, ln_in_place};
 use fearless_simd::f64x8;
 pub(crate) use fearless_simd::prelude::*;

@@ -79,6 +79,9 @@ impl<T: Float> Edf<T> {
         });
         let (size, width) = (sizes[0].double(), rows.len() / WIDTH);
         let step = 1.0 / size;
+        if width == 3 && batch.is_complete() {
+            return complete_rows([&widest, &squares, &logs], step, rows);
+        }
         for (lane, row) in rows.chunks_exact_mut(width).enumerate() {
             let terms = [widest[lane], squares[lane], logs[lane]].map(T::double);
             let [mut ks, mut cvm, mut ad] = from_order_terms(terms, step);
@@ -136,6 +139,16 @@ impl<T: Float> Edf<T> {
             let (shares, size) = (from_order_terms(terms, 1.0 / failed), sizes[lane].double());
             let expected = stated.then(|| -gathered[lane].double());
             row.copy_from_slice(&of_hazard_shares(shares, failed, size, expected));
+        }
+    }
+}
+
+kernel! {
+    /// Fills rows of three, in a loop of known length that the compiler turns into vectors.
+    fn complete_rows<T>(_simd, terms: [&PerLane<T>; 3], step: f64, rows: &mut [f64]) {
+        let [widest, squares, logs] = terms;
+        for (lane, row) in rows.as_chunks_mut().0[..WIDTH].iter_mut().enumerate() {
+            *row = from_order_terms([widest[lane].double(), squares[lane].double(), logs[lane].double()], step);
         }
     }
 }

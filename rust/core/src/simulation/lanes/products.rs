@@ -28,6 +28,7 @@ struct Rank<T> {
 pub(crate) struct Products<T> {
     ranks: Vec<Rank<T>>,
     log_sf: Table<T>,
+    cdf: Table<T>,
 }
 
 impl<T: Float> Products<T> {
@@ -41,9 +42,10 @@ impl<T: Float> Products<T> {
                 Rank { level: T::of(level), above: T::of(1.0 - level), factor, constant }
             }));
             self.log_sf.resize(y.len(), every(0.0));
+            self.cdf.resize(y.len(), every(0.0));
         }
         upper_tails(y, &fitter.lines, &fitter.weights, &mut self.log_sf);
-        totals(&self.log_sf, &self.ranks)
+        totals(&self.log_sf, &mut self.cdf, &self.ranks)
     }
 }
 
@@ -77,7 +79,15 @@ kernel! {
 }
 
 kernel! {
-    fn totals<T>(simd, log_sf: &[PerLane<T>], ranks: &[Rank<T>]) -> Option<[PerLane<T>; 3]> {
+    fn totals<T>(
+        simd, log_sf: &[PerLane<T>], cdf: &mut [PerLane<T>], ranks: &[Rank<T>],
+    ) -> Option<[PerLane<T>; 3]> {
+        // Two short loops keep more rows under way than one long one.
+        for (log_sf, cdf) in log_sf.iter().zip(&mut *cdf) {
+            for column in WideColumn::<S, T>::all(simd) {
+                column.store(-exp_m1(column.load(log_sf)), cdf);
+            }
+        }
         let (step, mut totals) = (1.0 / ranks.len() as f64, [every::<T>(0.0); 3]);
         for column in WideColumn::<S, T>::all(simd) {
             let [mut widest, mut squares, mut logs, mut farthest] = [column.splat(0.0); 4];
@@ -85,7 +95,7 @@ kernel! {
                 let [mut product, mut weighted] = [column.splat(1.0); 2];
                 for row in (start..ranks.len().min(start + ROWS_PER_PRODUCT)).rev() {
                     let (rank, log_sf) = (ranks[row], column.load(&log_sf[row]));
-                    let cdf = -exp_m1(log_sf);
+                    let cdf = column.load(&cdf[row]);
                     let gap = cdf - rank.level;
                     (widest, squares) = (widest.max(gap.abs()), gap.mul_add(gap, squares));
                     logs += log_sf.mul_add(rank.above, rank.constant);

@@ -200,7 +200,9 @@ impl<T: Float> Batch<T> {
     /// The largest value that any item reached.
     pub fn largest(&self) -> PerLane<T> {
         let mut largest = *self.marks().values.last().expect("a batch has rows");
-        raise_to_occupied(&self.runouts, &mut largest);
+        if !self.runouts.values.is_empty() {
+            raise_to_occupied(&self.runouts, &mut largest);
+        }
         largest
     }
 

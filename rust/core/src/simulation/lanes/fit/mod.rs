@@ -68,12 +68,12 @@ impl<T: Float> Fitter<T> {
             spread: every(known.spread.unwrap_or(start.spread)),
         };
         let Rows { values, total, .. } = &batch.failures;
-        let mut doubtful = lanes_where(|lane| total[lane] == T::of(0.0));
+        let mut doubtful = not_below(&every(0.0), total);
         let likelihood = estimator.method == Method::Likelihood;
         if known.spread.is_none() {
             // A sample that fits a point has no spread, which rounding errors would hide.
             let top = if likelihood { batch.largest() } else { values[values.len() - 1] };
-            doubtful |= lanes_where(|lane| values[0][lane] >= top[lane]);
+            doubtful |= not_below(&values[0], &top);
         }
         match estimator.method {
             _ if known.centre.is_some() && known.spread.is_some() => {}
@@ -85,12 +85,7 @@ impl<T: Float> Fitter<T> {
             }
             _ => doubtful |= self.maximise(estimator, batch, hazards, !doubtful),
         }
-        let Lines { centre, spread } = &self.lines;
-        let sound = |lane: usize| {
-            let sum = centre[lane] + spread[lane];
-            (spread[lane] > T::of(0.0)) & (sum * T::of(0.0) == T::of(0.0))
-        };
-        doubtful | !lanes_where(sound)
+        doubtful | !sound(&self.lines)
     }
 
     /// Moves the `open` lanes of `lines` to the maximum likelihood, and returns those still open.
@@ -127,6 +122,28 @@ impl<T: Float> Fitter<T> {
                 likelihood.maximise(estimator, &batch.failures, batch, lines, open)
             }
         }
+    }
+}
+
+kernel! {
+    fn not_below<T>(simd, left: &PerLane<T>, right: &PerLane<T>) -> LaneSet {
+        let mut lanes = 0;
+        for column in Column::<S, T>::all(simd) {
+            lanes |= column.set_of(column.load(left).simd_ge(column.load(right)));
+        }
+        lanes
+    }
+}
+
+kernel! {
+    /// The lanes whose lines are finite and rise.
+    fn sound<T>(simd, lines: &Lines<T>) -> LaneSet {
+        let mut lanes = 0;
+        for column in Column::<S, T>::all(simd) {
+            let (centre, spread) = (column.load(&lines.centre), column.load(&lines.spread));
+            lanes |= column.set_of(spread.simd_gt(T::of(0.0)) & (centre + spread).is_finite());
+        }
+        lanes
     }
 }
 
