@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ._analysis.basis.value import basis_value
     from ._analysis.candidate import Candidate
     from ._analysis.groups import GroupAnalysis, analyze_groups
+    from ._analysis.modes.analysis import ModeAnalysis, analyze_modes
     from ._bulk.batch import Batch, batch_fit, batch_test
     from ._bulk.critical_values import CriticalValues, critical_values
     from ._bulk.power import power, sample_size
@@ -35,7 +36,9 @@ if TYPE_CHECKING:
     from ._curves.staircase import Staircase, staircase
     from ._data.loads import occurrences, prepare_loads
     from ._engine.random_sample import random_sample
+    from ._fitting.kaplan_meier import KaplanMeier, kaplan_meier
     from ._fitting.likelihood_surface import likelihood_grid, likelihood_scan
+    from ._fitting.mixture.fit import MixtureFit, fit_mixture
     from ._reading import read_sample
     from ._testing.edf import edf_statistics, edf_test
     from ._testing.homogeneity import homogeneity_test
@@ -59,6 +62,9 @@ __all__ = [
     "Fit",
     "GroupAnalysis",
     "InputError",
+    "KaplanMeier",
+    "MixtureFit",
+    "ModeAnalysis",
     "NotApplicableError",
     "OptionWarning",
     "PooledTest",
@@ -70,6 +76,7 @@ __all__ = [
     "__version__",
     "analyze",
     "analyze_groups",
+    "analyze_modes",
     "basis_value",
     "batch_fit",
     "batch_test",
@@ -79,8 +86,10 @@ __all__ = [
     "edf_test",
     "fit",
     "fit_curve",
+    "fit_mixture",
     "homogeneity_test",
     "k_sample_test",
+    "kaplan_meier",
     "likelihood_grid",
     "likelihood_scan",
     "m_min",
@@ -117,10 +126,13 @@ _LATER = {
     "._curves.design": "DesignCurve design_curve",
     "._curves.fit": "CurveFit fit_curve",
     "._curves.staircase": "Staircase staircase",
+    "._analysis.modes.analysis": "ModeAnalysis analyze_modes",
     "._data.loads": "occurrences prepare_loads",
     "._reading": "read_sample",
     "._engine.random_sample": "random_sample",
+    "._fitting.kaplan_meier": "KaplanMeier kaplan_meier",
     "._fitting.likelihood_surface": "likelihood_grid likelihood_scan",
+    "._fitting.mixture.fit": "MixtureFit fit_mixture",
     "._bulk.batch": "Batch batch_fit batch_test",
     "._bulk.critical_values": "CriticalValues critical_values",
     "._testing.edf": "edf_statistics edf_test",

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ._base.core_inputs import Floats, Observations, Source
 from ._base.curve_inputs import Anchor, Coefficients, Curve, CurveMeasure, Specimens
-from ._base.measures import Curves, Measure, Pooled
+from ._base.measures import Curves, Measure, PartsQuestion, Pooled
 
 __all__ = [
     "Cells",
@@ -26,6 +26,7 @@ __all__ = [
     "measure",
     "measure_curve",
     "measure_levels",
+    "measure_parts",
     "measure_rows",
     "measure_width",
     "plotted_points",
@@ -36,6 +37,7 @@ __all__ = [
     "simulate",
     "simulate_curve",
     "simulate_levels",
+    "simulate_parts",
     "staircase_root",
     "standard_moments",
     "tails",
@@ -74,6 +76,20 @@ def measure_width(measure: Measure) -> int:
 
 def at_least(rows: Floats, column: int, cut: float) -> tuple[int, Floats]:
     """How many values of a contiguous matrix's column are not NaN, and those from `cut` on."""
+
+def measure_parts(question: PartsQuestion, sample: Observations, threads: int) -> list[float]:
+    """The row of a fit of two parts to one sample."""
+
+def simulate_parts(
+    source: Source,
+    population: tuple[Sequence[float], float] | None,
+    question: PartsQuestion,
+    blocks: tuple[str, int, int, int],
+    replicates: int,
+    threads: int,
+) -> Floats:
+    """Such rows for replicas. A `population`, as two parts and the observed sample's largest
+    value, replaces that of the source."""
 
 def measure_rows(measure: Measure, matrix: Floats, threads: int) -> Floats:
     """For each row of the matrix, the measure's row and the number of ties; flattened."""

@@ -16,10 +16,12 @@ from ._base.measures import Curves
 from ._base.result import Result
 from ._data.arrays import Layout
 from ._data.record import Record
+from ._data.turnbull import Turnbull
 from ._engine.evaluation import NoMaximumError
 from ._families.catalogue import family_named
 from ._families.distribution import Distribution
 from ._families.moments import Moments
+from ._families.two_parts import TwoParts
 from ._testing.maxnor.problem import Points, Problem
 from ._testing.pooled.joint_fit import JointFit
 
@@ -41,6 +43,8 @@ _PARTS: tuple[Any, ...] = (
     Rounding,
     Rows,
     Stated,
+    Turnbull,
+    TwoParts,
     family_named,
 )
 

@@ -5,9 +5,10 @@ import pytest
 from scipy import optimize, stats
 
 from waloddi import InputError, Sample
+from waloddi._base.core_inputs import Rows
 from waloddi._data.recording.account import windows_of
 from waloddi._data.sample import observations_of, record_of
-from waloddi._data.turnbull import turnbull
+from waloddi._data.turnbull import Turnbull
 
 INF = np.inf
 
@@ -122,9 +123,14 @@ def test_bad_intervals_name_their_cause(lower, upper, message):
         Sample.intervals(lower, upper)
 
 
+def turnbull(lower, upper):
+    found = Turnbull.of(lower, upper, np.ones(lower.size), Rows())
+    return found.ends[found.ends < INF], 1 - found.survival[found.ends < INF]
+
+
 def test_turnbull_is_kaplan_meier_for_runouts(rng):
     lives, ran_out = rng.weibull(2, 40), rng.random(40) < 0.3
-    values, shares = turnbull(lives, np.where(ran_out, INF, lives), np.ones(40))
+    values, shares = turnbull(lives, np.where(ran_out, INF, lives))
     wanted = stats.ecdf(stats.CensoredData.right_censored(lives, ran_out)).cdf
     assert values.tolist() == sorted(lives[~ran_out])
     np.testing.assert_allclose(shares, wanted.evaluate(values), atol=1e-7)
@@ -133,9 +139,7 @@ def test_turnbull_is_kaplan_meier_for_runouts(rng):
 def test_turnbull_is_the_isotonic_regression_for_single_inspections(rng):
     ages = np.sort(rng.uniform(0, 2, 60))
     failed = rng.weibull(2, 60) < ages
-    values, shares = turnbull(
-        np.where(failed, -INF, ages), np.where(failed, ages, INF), np.ones(60)
-    )
+    values, shares = turnbull(np.where(failed, -INF, ages), np.where(failed, ages, INF))
     wanted = optimize.isotonic_regression(failed.astype(float)).x
     np.testing.assert_allclose(
         np.append(0, shares)[values.searchsorted(ages, "right")], wanted, atol=2e-3

@@ -25,6 +25,7 @@ from .candidate import Candidate, judge, skipping, with_design_values, with_side
 from .cautions import cautions
 from .conclusion import Findings
 from .lineup import Lineup, checked_families, vouched_for
+from .mixtures import MixtureCandidate, mixture_findings, mixtures_tried
 from .ranking import ranking_of
 
 if TYPE_CHECKING:
@@ -72,6 +73,7 @@ class Analysis(Result):
         candidates: Every family that was tried. The design values choose among the same.
         further: The last five candidates again, if none of the first eight can be the best.
         cmh17: Where batches are given, the handbook's values and why these differ from them.
+        mixtures: If no family fits and none was named: the fits of two parts, by kind, best first.
         skipped: What was not run for the sample as a whole, with the reason.
     """
 
@@ -94,6 +96,7 @@ class Analysis(Result):
     further: dict[str, Candidate] | None = None
     cmh17: HandbookValues | None = None
     instruction_set: str | None = instructions_in_use()
+    mixtures: dict[str, MixtureCandidate] | None = None
 
     def summary(self) -> dict[str, Any]:
         """The outcome in one row. `b10` to `b1_lower` suppose that the best family is true."""
@@ -194,10 +197,18 @@ def analyze(
     return analysis_of(with_batches(as_sample(data), batches), request)
 
 
-def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] = ()) -> Analysis:
-    """The design `values` are found here, unless they come from pooling."""
+def analysis_of(
+    sample: Sample,
+    request: Request,
+    values: Sequence[BasisValue] = (),
+    lineup: Lineup | None = None,
+) -> Analysis:
+    """The design `values` are found here, unless they come from pooling.
+
+    A caller that needs the fits and bounds again brings the sample's `lineup`.
+    """
     families, alpha, statistic, simulation = request
-    lineup = Lineup(sample, simulation, vouched_for(families))
+    lineup = lineup or Lineup(sample, simulation, vouched_for(families))
     candidates = {name: judge(lineup, name, alpha, statistic) for name in lineup.families}
     ranking, further = ranking_of(candidates), [] if families else _further(candidates)
     for name, candidate in candidates.items():
@@ -219,12 +230,15 @@ def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] =
         with skipping("cmh17", skipped):
             cmh17 = beside([b_basis, a_basis], sample, simulation)
     findings = Findings(sample, alpha, candidates, ranking)
+    mixtures = None
+    if not (ranking.best or vouched_for(families)):
+        mixtures = mixtures_tried(sample, candidates, alpha, simulation, skipped)
     return Analysis(
         best=ranking.best,
         rivals=tuple(ranking.rivals),
         ranking=tuple(ranking.order),
         warnings=tuple(cautions(sample, [b_basis, a_basis])),
-        conclusion=" ".join(findings.conclusion()),
+        conclusion=" ".join([*findings.conclusion(), *mixture_findings(sample, mixtures)]),
         notes=tuple(findings.notes()),
         alpha=alpha,
         seed=simulation.seed,
@@ -238,6 +252,7 @@ def analysis_of(sample: Sample, request: Request, values: Sequence[BasisValue] =
         statistic=name_of(statistic),
         further={name: candidates[name] for name in further} or None,
         cmh17=cmh17,
+        mixtures=mixtures,
     )
 
 

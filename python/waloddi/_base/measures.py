@@ -127,3 +127,37 @@ class PooledTests(NamedTuple):
 
 
 Pooled: TypeAlias = PooledEstimates | PooledResiduals | PooledTests
+
+
+# The rows of the next three end with the two parts: their centres and spreads on the family's axis,
+# and the log odds of the first.
+
+
+class Gain(NamedTuple):
+    """Row: the guarded log-likelihood's gain over one part, and the guard's penalty."""
+
+    model: Model
+    kind: str
+
+
+class Root(NamedTuple):
+    """Row: the signed root of the deviance of this cumulative hazard at this value.
+
+    The parts are the likeliest that have it.
+    """
+
+    model: Model
+    kind: str
+    value: float
+    hazard: float
+
+
+class Misfit(NamedTuple):
+    """Row: a measure of the sample on the scale of the fit's log cumulative hazard."""
+
+    model: Model
+    kind: str
+    measure: Measure
+
+
+PartsQuestion: TypeAlias = Gain | Root | Misfit

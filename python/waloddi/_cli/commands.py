@@ -54,13 +54,17 @@ def _require_groups(arguments: Namespace, *options: str) -> None:
 
 def analyze(arguments: Namespace) -> Printout:
     _require_groups(arguments, "csv", "pool")
+    if arguments.mode is not None and arguments.by is not None:
+        raise InputError("--mode analyses one fleet, so it takes no --by; give each group a file")
     if arguments.details and arguments.json:
         warn_unused("details", "the JSON always holds them")
     sample = read_file(arguments, arguments.html, arguments.csv)
     keywords = {name: getattr(arguments, name) for name in ("families", "alpha", "statistic")}
     keywords |= simulation_options(arguments)
-    result: waloddi.Analysis | waloddi.GroupAnalysis
-    if arguments.by is None:
+    result: waloddi.Analysis | waloddi.GroupAnalysis | waloddi.ModeAnalysis
+    if sample.modes is not None:
+        result = waloddi.analyze_modes(sample, **keywords)
+    elif arguments.by is None:
         result = waloddi.analyze(sample, **keywords)
     else:
         result = waloddi.analyze_groups(sample, pool=arguments.pool, **keywords)

@@ -1,31 +1,87 @@
 """A sample's own distribution, without any family: what the plots show as data."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._base import core
-from .._base.core_inputs import Floats
+from .._base.core_inputs import Floats, Rows
 from .grid import steps_at
 from .sample import Sample, distinct_failures, observations_of, record_of
-from .turnbull import turnbull
+from .turnbull import Turnbull
+
+_WELL_WATCHED = 20
+
+
+def first_age_watched(sample: Sample) -> float:
+    """The least age at entry. It is -inf if some item was watched from new."""
+    entries = observations_of(sample).entries
+    return float(entries.values[0]) if entries.total() == sample.n else -np.inf
+
+
+def at_risk(sample: Sample, x: Floats) -> Floats:
+    """The items that had entered before each `x`, and are known to have lasted up to it."""
+    failures, runouts, classes, intervals, entries = observations_of(sample)
+    class_starts = Rows(np.append(-np.inf, classes.values)[:-1], classes.counts)
+    exits = (failures, runouts, class_starts, Rows.tally(intervals.lower, intervals.counts))
+    return np.maximum(sum(_from(rows, x) for rows in exits) - _from(entries, x), 0)
+
+
+def _from(rows: Rows, x: Floats) -> Floats:
+    """The items at or beyond each `x`."""
+    beyond = np.append(rows.weights()[::-1].cumsum()[::-1], 0)
+    return np.asarray(beyond[np.searchsorted(rows.values, x)])
+
+
+def once_well_watched(sample: Sample) -> Sample:
+    """The sample from the age at which enough items are at risk for a plot beside a fit.
+
+    One failure among the first few entrants would lift all of the curve beyond it.
+    """
+    if (entry := sample.entry) is None:
+        return sample
+    ages = np.unique(entry)
+    watched = at_risk(sample, np.nextafter(ages, np.inf))
+    start = ages[np.argmax(watched >= min(_WELL_WATCHED, watched.max() / 3))]
+    record = record_of(sample)
+    lower = record.values if record.lower is None else record.lower
+    is_kept = (lower + record.values) / 2 > start
+    failed = ~record.flags & (record.weights > 0)
+    if start == ages[0] or is_kept[failed].all() or not is_kept[failed].any():
+        return sample
+    later = replace(
+        record,
+        counts=record.weights * is_kept,
+        entry=np.maximum(entry, start),
+        lower=None if record.lower is None else np.where(is_kept, np.maximum(lower, start), lower),
+        is_level=True,
+    )
+    return Sample(later, name=sample.name)
+
+
+def turnbull(sample: Sample) -> Turnbull:
+    return Turnbull.of(*sample.limits, sample.counts.astype(float), observations_of(sample).entries)
 
 
 def failed_shares(sample: Sample, extra: int = 0) -> tuple[Floats, Floats]:
     """The distinct failures or class limits, and the share failed by each.
 
-    That is Kaplan and Meier's estimate, or for intervals Turnbull's.
+    That is Kaplan and Meier's estimate, or for intervals Turnbull's. With late entry it is the
+    share of those that reach the first age watched.
 
     With one `extra` item on test, the shares are Johnson's adjusted ranks over n + 1.
     """
-    _, runouts, classes, *_ = observations_of(sample)
     if sample.is_interval:
-        values, shares = turnbull(*sample.limits, sample.counts.astype(float))
-        return values, shares * sample.n / (sample.n + extra)
+        estimate = turnbull(sample)
+        finite = np.isfinite(estimate.ends)
+        shares = 1 - estimate.survival[finite]
+        return estimate.ends[finite], shares * sample.n / (sample.n + extra)
     if sample.is_grouped:
+        classes = observations_of(sample).classes
         finite = np.isfinite(classes.values)
         return classes.values[finite], classes.counts.cumsum()[finite] / (sample.n + extra)
     values, counts = distinct_failures(sample)
-    withdrawn = np.append(0, runouts.counts.cumsum())[np.searchsorted(runouts.values, values)]
-    on_test = sample.n + extra - (counts.cumsum() - counts) - withdrawn
+    on_test = np.maximum(at_risk(sample, values), counts) + extra
     return values, 1 - np.cumprod(1 - counts / on_test)
 
 

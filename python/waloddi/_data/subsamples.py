@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.core_inputs import Stated
 from .._base.errors import InputError
-from .arrays import Layout, labels_of
+from .arrays import Layout, Mask, labels_of
 from .given import record_from
 from .sample import Sample, record_of
 
@@ -82,6 +83,33 @@ def part_maker(sample: Sample, *, levels: bool = False) -> Callable[[Sequence[in
         return made
 
     return part
+
+
+def with_suspensions(sample: Sample, rows: Mask) -> Sample:
+    """The sample without its modes, had the failures in these rows been runouts.
+
+    One in an interval was last seen sound at its start. If that is open, the item says nothing.
+    """
+    whole = replace(record_of(sample), modes=None, layout=None, **_recorded_as(sample))
+    if rows.any():
+        starts = whole.values if whole.lower is None else whole.lower
+        if sample.rounding in ("up", "down"):
+            starts = sample.limits[0]
+        is_seen = np.isfinite(starts)
+        values = np.where(rows & is_seen, starts, whole.values)
+        lower = None if whole.lower is None else np.where(rows, values, whole.lower)
+        whole = replace(
+            whole,
+            values=values,
+            censored=whole.flags | rows,
+            counts=np.where(rows & ~is_seen, 0, whole.weights),
+            lower=None if lower is None or (lower == values).all() else lower,
+            # These runouts came at no stated stop or inspection.
+            stated=Stated(),
+        )
+    made = Sample(whole, name=sample.name)
+    made.batches, made.lines = sample.batches, sample.lines
+    return made
 
 
 def with_batches(sample: Sample, batches: Any) -> Sample:

@@ -1,9 +1,10 @@
 """Runs a measure on observed data."""
 
 from .._base import core
-from .._base.core_inputs import Floats, Observations
+from .._base.core_inputs import Floats, Model, Observations
 from .._base.errors import NotApplicableError
-from .._base.measures import Curves, Measure
+from .._base.measures import Curves, Edf, IntervalEdf, Measure, SuspendedEdf
+from .._data.sample import Sample
 from .cost import cost, threads_for, worker_count
 
 
@@ -26,6 +27,13 @@ def measure_sample(
         return core.measure(measure, observations, threads)
     except core.CoreError as error:
         raise translated(error, what) from None
+
+
+def edf_form(sample: Sample, model: Model, classes: int = 0) -> Edf | SuspendedEdf | IntervalEdf:
+    """The form of the statistics. It follows from the recording, whatever the size or the route."""
+    if sample.is_interval:
+        return IntervalEdf(model)
+    return SuspendedEdf(model) if sample.censoring == "mixed" else Edf(model, classes)
 
 
 def translated(error: core.CoreError, what: str) -> NotApplicableError:

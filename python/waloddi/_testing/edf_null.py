@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.core_inputs import Params
-from .._base.measures import AnyEdf, Edf, IntervalEdf, Measure, StoppedEdf, SuspendedEdf
+from .._base.measures import AnyEdf, Edf, Measure, StoppedEdf, SuspendedEdf
 from .._data.sample import Sample, observations_of
-from .._engine.evaluation import measure_sample
+from .._engine.evaluation import edf_form, measure_sample
 from .._engine.large_samples import edf_law
 from .._engine.null_distribution import NullDistribution
 from .._engine.planner import LawOffer, plan
@@ -19,11 +19,7 @@ from .procedure import EDF_STATISTICS, Procedure
 
 
 def edf_measure(fitted: Fit, classes: int) -> AnyEdf:
-    """The form of the statistics. It follows from the recording, whatever the size or the route."""
-    if fitted.sample.is_interval:
-        return IntervalEdf(model_of(fitted))
-    mixed = fitted.sample.censoring == "mixed"
-    return SuspendedEdf(model_of(fitted)) if mixed else Edf(model_of(fitted), classes)
+    return edf_form(fitted.sample, model_of(fitted), classes)
 
 
 def edf_calibrations(

@@ -9,6 +9,7 @@ from .._analysis.analysis import Analysis
 from .._analysis.basis.result import BasisValue, diagnostic_cells
 from .._analysis.candidate import EVIDENCE, Candidate
 from .._analysis.groups import GroupAnalysis
+from .._analysis.modes.analysis import ModeAnalysis
 from .._base.wording import figure, listed, params_text
 from .._bulk.vote import vote_summary
 from .._engine.pvalue import pvalue_phrase, pvalue_text
@@ -27,7 +28,7 @@ class Answer(NamedTuple):
     reason: str
 
 
-def answers(analysis: Analysis) -> list[Answer]:
+def answers(analysis: Analysis | ModeAnalysis) -> list[Answer]:
     """The design values. An analysis that an earlier release saved has none."""
     found: list[Answer] = []
     for basis in filter(None, (analysis.b_basis, analysis.a_basis)):
@@ -47,12 +48,12 @@ def _reason(basis: BasisValue) -> str:
     return basis.reason.replace(f"that fit best: {listed(basis.contenders)}", "that count")
 
 
-def shared_lines(analysis: Analysis) -> list[str]:
+def shared_lines(analysis: Analysis | ModeAnalysis) -> list[str]:
     """The reason if both values have the same, and the handbook's values."""
     lines, (b_basis, a_basis) = [], (analysis.b_basis, analysis.a_basis)
     if b_basis and a_basis and b_basis.reason == a_basis.reason:
         lines.append(re.sub(r"^It\b", "Each", _reason(b_basis)).replace(", it is ", ", each is "))
-    if analysis.cmh17:
+    if isinstance(analysis, Analysis) and analysis.cmh17:
         b_basis, a_basis = analysis.cmh17.b_basis, analysis.cmh17.a_basis
         lines.append(
             f"CMH-17's route ({b_basis.method}) gives {_number(b_basis.value, 'none')} and "

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from .._analysis.analysis import Analysis
 from .._analysis.groups import GroupAnalysis
+from .._analysis.modes.analysis import ModeAnalysis
 from .._analysis.ranking import CLEAR_LEAD
 from .._base.errors import NotApplicableError
 from .._base.output import PathLike, write_atomically
@@ -18,6 +19,7 @@ from .._bulk.vote import TEMPLATES, MomentVote
 from .._data.sample import path_of
 from .._engine.pvalue import pvalue_phrase
 from . import cells, family_table
+from .modes import mode_cells
 from .plots.images import image
 
 _INCHES = (4.6, 3.5)
@@ -47,7 +49,9 @@ def fill(template: str, **content: Any) -> str:
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
     )
-    environment.globals.update(cells=cells, family_table=family_table, clear_lead=CLEAR_LEAD)
+    environment.globals.update(
+        mode_cells=mode_cells, cells=cells, family_table=family_table, clear_lead=CLEAR_LEAD
+    )
     return environment.get_template(template).render(**content)
 
 
@@ -83,8 +87,14 @@ def analysis_page(analysis: Analysis, provenance: Provenance) -> str:
             f"The histogram and the {which} densities.", partial(analysis.plot, kind="histogram")
         ),
     ]
+    mixtures = [
+        _picture(f"{c.family}, {c.kind}: {c.verdict}, {pvalue_phrase(c.fit.fit_test)}.", c.fit.plot)
+        for c in (analysis.mixtures or {}).values()
+        if c.verdict != "not tested"
+    ]
     galleries = {
         "The data and the fits": overview,
+        "Two parts": mixtures,
         "Probability paper": _papers(analysis),
         "Moment templates": _templates(analysis.vote),
     }
@@ -108,9 +118,21 @@ def groups_page(result: GroupAnalysis, provenance: Provenance) -> str:
     )
 
 
-def _provenance(result: Analysis | GroupAnalysis) -> Provenance:
+def modes_page(result: ModeAnalysis, provenance: Provenance) -> str:
+    caption = "All the failures, each mode alone, and the system with its design values."
+    return _fill(
+        "modes.html",
+        result=result,
+        sample=result.sample,
+        answer=_picture(caption, result.plot, _WIDE),
+        answers={name: _answer(analysis) for name, analysis in result.modes.items()},
+        provenance=provenance,
+    )
+
+
+def _provenance(result: Analysis | GroupAnalysis | ModeAnalysis) -> Provenance:
     """What a result made in Python knows of itself. Its heading says how the file was read."""
-    first = result if isinstance(result, Analysis) else next(iter(result.groups.values()), None)
+    first = result if isinstance(result, Analysis) else next(iter(_parts(result).values()), None)
     sha256 = result.sample.sha256 if result.sample else None
     if first is None:
         return Provenance(sha256=sha256, options={}, seed=None)
@@ -122,8 +144,12 @@ def _provenance(result: Analysis | GroupAnalysis) -> Provenance:
     )
 
 
+def _parts(result: GroupAnalysis | ModeAnalysis) -> dict[str, Analysis]:
+    return result.modes if isinstance(result, ModeAnalysis) else result.groups
+
+
 def render(
-    result: Analysis | GroupAnalysis,
+    result: Analysis | GroupAnalysis | ModeAnalysis,
     path: PathLike | None = None,
     fragment: bool = False,
     provenance: Provenance | None = None,
@@ -134,6 +160,8 @@ def render(
     provenance = provenance or _provenance(result)
     if isinstance(result, Analysis):
         page = analysis_page(result, provenance)
+    elif isinstance(result, ModeAnalysis):
+        page = modes_page(result, provenance)
     else:
         page = groups_page(result, provenance)
     if path is not None:

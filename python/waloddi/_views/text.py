@@ -7,9 +7,11 @@ from dataclasses import replace
 from .._analysis.analysis import Analysis
 from .._analysis.basis.result import BasisValue, diagnostic_cells
 from .._analysis.groups import GroupAnalysis
+from .._analysis.modes.analysis import ModeAnalysis
 from .._base.wording import printable, table_text
 from .._data.sample import Sample
 from . import cells, family_table
+from .modes import mode_cells
 
 _WIDTH = 100
 
@@ -30,9 +32,11 @@ def heading(sample: Sample | None, warnings: Iterable[str]) -> str:
     return f"{read}\n{wrapped(warnings, 'Warning: ')}".strip("\n")
 
 
-def render(result: Analysis | GroupAnalysis, details: bool = False) -> str:
+def render(result: Analysis | GroupAnalysis | ModeAnalysis, details: bool = False) -> str:
     if isinstance(result, Analysis):
         parts, seed = _analysis(result, details), result.seed
+    elif isinstance(result, ModeAnalysis):
+        parts, seed = _modes(result, details), result.seed
     else:
         parts = _groups(result, details)
         seed = next((analysis.seed for analysis in result.groups.values()), 0)
@@ -50,7 +54,7 @@ def _tables(sections: Iterable[cells.Section]) -> list[str]:
     ]
 
 
-def _answers(analysis: Analysis) -> str:
+def _answers(analysis: Analysis | ModeAnalysis) -> str:
     answers = cells.answers(analysis)
     width = max((len(answer.value) for answer in answers), default=0)
     lines = [
@@ -90,4 +94,16 @@ def _groups(result: GroupAnalysis, details: bool) -> list[str]:
     ]
     for name, analysis in result.groups.items() if details else ():
         parts += [printable(f"== Group {name} =="), *_analysis(analysis, details)]
+    return parts
+
+
+def _modes(result: ModeAnalysis, details: bool) -> list[str]:
+    parts = [
+        heading(result.sample, result.warnings),
+        _answers(result),
+        table_text(mode_cells(result)),
+        wrapped([result.conclusion]),
+    ]
+    for name, analysis in result.modes.items() if details else ():
+        parts += [printable(f"== Mode {name} =="), *_analysis(analysis, details)]
     return parts

@@ -5,6 +5,7 @@ mod curves;
 mod functions;
 mod inputs;
 mod measures;
+mod mixture;
 mod pooled;
 mod run;
 
@@ -23,6 +24,8 @@ mod _core {
         list_combinations, log_density, measure, measure_rows, measure_width, plotted_points,
         quantiles, random_sample, rank_hazards, simulate, simulate_law, standard_moments, tails,
     };
+    #[pymodule_export]
+    use crate::mixture::{measure_parts, simulate_parts};
     #[pymodule_export]
     use crate::pooled::{measure_levels, simulate_levels};
     #[pymodule_export]

@@ -18,6 +18,7 @@ mod statistics;
 
 pub use error::{Error, Result};
 pub use families::form::Form;
+pub use families::mixture::{Kind, Mixture, Parts};
 pub use families::model::{Method, Model, Params};
 pub use families::positions::Positions;
 pub use families::shaped::Shaped;
@@ -34,5 +35,6 @@ pub use runtime::Runtime;
 pub use simulation::engine::{Blocks, lanes, measure_rows, simulate};
 pub use simulation::law::Law;
 pub use simulation::measure::Measure;
+pub use simulation::mixture::{Question, TwoParts};
 pub use simulation::pooled::Pooled;
 pub use simulation::tail::at_least;

@@ -1,12 +1,13 @@
 """Which drawing belongs to which result."""
 
 from collections.abc import Callable
-from functools import singledispatch
+from functools import partial, singledispatch
 from typing import Any
 
 from matplotlib.axes import Axes
 
 from ..._analysis.analysis import Analysis
+from ..._analysis.modes.analysis import ModeAnalysis
 from ..._base import checks
 from ..._base.core_inputs import Floats
 from ..._base.errors import NotApplicableError
@@ -15,18 +16,23 @@ from ..._bulk.shift_scan import ShiftScan
 from ..._bulk.vote import MomentVote
 from ..._data.loads import Loads
 from ..._fitting.bounds import Band
-from ..._fitting.fit import Fit
+from ..._fitting.fit import Fit, distribution_of
+from ..._fitting.kaplan_meier import KaplanMeier
 from ..._fitting.likelihood_surface import LikelihoodGrid, LikelihoodScan
+from ..._fitting.mixture.fit import MixtureFit
 from ..._testing.maxnor.search import MaxRuns
 from ..._testing.pooled.test import PooledTest
 from ..family_table import in_order, on_first_screen
-from . import fits, levels, moments, runs, scans
+from . import field, fits, levels, moments, runs, scans
 from .style import on_axes
 
 _DRAWINGS: dict[type, Callable[..., None]] = {
+    KaplanMeier: field.survival,
     LikelihoodGrid: scans.likelihood_contours,
     LikelihoodScan: scans.likelihood_profile,
     Loads: scans.peak_distribution,
+    MixtureFit: field.two_parts,
+    ModeAnalysis: field.modes,
     PooledTest: levels.parallel_lines,
     Power: scans.power_curves,
     ShiftScan: scans.shift_statistics,
@@ -34,15 +40,15 @@ _DRAWINGS: dict[type, Callable[..., None]] = {
 
 
 @singledispatch
-def render(result: object, ax: Any) -> Any:
-    return on_axes(ax, _DRAWINGS[type(result)], result)
+def render(result: object, ax: Any, **options: Any) -> Any:
+    return on_axes(ax, partial(_DRAWINGS[type(result)], **options), result)
 
 
 @render.register
 def _fit(fitted: Fit, ax: Axes | None, kind: str, band: Band | None = None) -> Axes:
     if kind == "paper":
         return on_axes(ax, fits.paper, fitted, band)
-    return on_axes(ax, fits.COMPARISONS[kind], fitted.sample, [fitted])
+    return on_axes(ax, fits.COMPARISONS[kind], fitted.sample, fits.family_curves([fitted]))
 
 
 @render.register
@@ -52,14 +58,15 @@ def _analysis(analysis: Analysis, ax: Axes | None, kind: str) -> Axes:
     if kind != "paper":
         leading = [c.family for c in on_first_screen(analysis)]
         accepted = [c.family for c in on_first_screen(analysis) if c.accepted]
-        shown = [fitted[name] for name in accepted or leading or fitted]
+        shown = fits.family_curves([fitted[name] for name in accepted or leading or fitted])
+        shown += field.accepted_mixture(analysis)
         return on_axes(ax, fits.COMPARISONS[kind], analysis.sample, shown)
     if not fitted:
         raise NotApplicableError("no family could be fitted")
     values = [basis for basis in (analysis.b_basis, analysis.a_basis) if basis]
     chosen = fitted.get(values[0].family or "" if values else "") or next(iter(fitted.values()))
     ax = chosen.plot(ax, rng=analysis.seed, progress=False)
-    fits.mark_design_values(ax, chosen, values)
+    fits.mark_design_values(ax, distribution_of(chosen).form, values)
     return ax
 
 

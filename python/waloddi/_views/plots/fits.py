@@ -1,78 +1,71 @@
 """Fits beside their data: probability paper, distribution functions and histograms."""
 
 from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ..._analysis.basis.result import BasisValue
-from ..._base.core_inputs import Floats
 from ..._base.wording import figure
-from ..._data.empirical import densities, failed_shares, median_rank_points
-from ..._data.sample import Sample, observations_of
+from ..._data.empirical import densities, failed_shares, first_age_watched, once_well_watched
+from ..._data.sample import Sample
 from ..._families.distribution import hazards_of, variates
 from ..._fitting.bounds import Band
 from ..._fitting.fit import Fit, distribution_of
-from .axes import mark_percentages, plain_log_ticks
+from .axes import plain_log_ticks
+from .sheet import (
+    Functions,
+    Sheet,
+    mark_runouts,
+    points_name,
+    share_label,
+    show_legend,
+    unseen_share,
+)
 from .style import INK, STYLES, label_values
 
-_MOST_POINTS = 600
 _MARK = "#B00020"
+
+
+class Curve(NamedTuple):
+    """A fit, and how it is drawn."""
+
+    fit: Functions
+    label: str
+    style: dict[str, Any]
+
+
+def family_curves(fits: Sequence[Fit]) -> list[Curve]:
+    return [Curve(fitted, fitted.family, STYLES[fitted.family]) for fitted in fits]
 
 
 def paper(ax: Axes, fitted: Fit, band: Band) -> None:
     """A family with a threshold is drawn against x itself, since its band can pass that."""
     sample, curve = fitted.sample, distribution_of(fitted)
     family, colour = curve.family, STYLES[fitted.family]["color"]
-    values, hazards = median_rank_points(sample, _MOST_POINTS)
-    z = variates(curve.form, hazards)
-    b1 = float(variates(curve.form, hazards_of(np.array(0.01))))
-    span = np.array([min(z[0], b1) - 0.2, max(z[-1], b1) + 0.3])
-    levels = variates(curve.form, hazards_of(band.levels))
+    logarithmic = family.logarithmic and curve.params.origin == 0
+    sheet = Sheet.of(sample, curve.form, logarithmic, fitted)
     # An edge that the data do not bound runs off the plot.
-    far = 1e3 * np.abs(values).max()
+    far = 1e3 * np.abs(sheet.values).max()
     ax.fill_betweenx(
-        levels,
+        sheet.heights(band.levels),
         *np.clip([band.lower, band.upper], -far, far),
         color=colour,
         alpha=0.16,
         linewidth=0,
         label="90% band",
     )
-    line = np.linspace(span[0], span[1], 200)
+    line = np.linspace(sheet.span[0], sheet.span[1], 200)
     ax.plot(curve.at_variates(line), line, color=colour, label="fit")
-    logarithmic = family.logarithmic and curve.params.origin == 0
-    shown = values > 0 if logarithmic else np.isfinite(values)
-    name = _points_name(sample, "failures")
-    hidden = "" if shown.all() else " (zeros off the scale)"
-    ax.plot(
-        values[shown],
-        z[shown],
-        "o",
-        color=INK,
-        markersize=3 if values.size > 60 else 4,
-        label=name + hidden,
-    )
-    runouts = _mark_runouts(ax, sample)
-    reach = np.concatenate([values[shown], runouts, curve.at_variates(span[:1])])
-    if logarithmic:
-        low, high = reach[reach > 0].min(), reach.max()
-        pad = (high / low) ** 0.08
-        ax.set(xscale="log", xlim=(low / pad, high * pad))
-        plain_log_ticks(ax.xaxis, low, high)
-    else:
-        pad = 0.08 * np.ptp(reach)
-        ax.set_xlim(reach.min() - pad, reach.max() + pad)
+    sheet.draw_data(ax, curve.at_variates(sheet.span[:1]))
     location = f", location {figure(curve.params.origin, 4)}" if family.has_threshold else ""
-    ax.set(ylim=span, ylabel="failed, %", title=fitted.family + location)
-    mark_percentages(ax.yaxis, curve.form, span)
-    label_values(ax, sample)
-    ax.legend(loc="upper left", fontsize="small")
+    sheet.finish(ax, fitted.family + location)
 
 
-def mark_design_values(ax: Axes, fitted: Fit, values: Sequence[BasisValue]) -> None:
-    """Adds them to the fit's paper, each at the height of its share."""
-    form, logarithmic = distribution_of(fitted).form, ax.get_xscale() == "log"
+def mark_design_values(ax: Axes, form: str, values: Sequence[BasisValue]) -> None:
+    """Adds them to that form's paper, each at the height of its share."""
+    logarithmic = ax.get_xscale() == "log"
     for basis, marker in zip(values, "Ds", strict=False):
         if basis.value is None or (logarithmic and basis.value <= 0):
             continue
@@ -91,52 +84,32 @@ def mark_design_values(ax: Axes, fitted: Fit, values: Sequence[BasisValue]) -> N
         ax.set_xlim(min(low, room), high)
     if logarithmic:
         plain_log_ticks(ax.xaxis, *ax.get_xlim())
-    ax.legend(loc="upper left", fontsize="small")
+    show_legend(ax)
 
 
-def _points_name(sample: Sample, plain: str) -> str:
-    if sample.is_interval:
-        return "Turnbull's estimate"
-    return "class limits" if sample.is_grouped else plain
-
-
-def _mark_runouts(ax: Axes, sample: Sample) -> Floats:
-    """Runouts have no rank, so they stand along the foot of the plot."""
-    runouts = observations_of(sample).runouts.values
-    runouts = np.append(runouts[:: max(1, runouts.size // _MOST_POINTS)], runouts[-1:])
-    if runouts.size:
-        ax.plot(
-            runouts,
-            np.full(runouts.size, 0.03),
-            ">",
-            color=INK,
-            markerfacecolor="none",
-            transform=ax.get_xaxis_transform(),
-            label=f"runouts ({sample.n_runouts:,})",
-        )
-    return runouts
-
-
-def distributions(ax: Axes, sample: Sample, fits: Sequence[Fit]) -> None:
+def distributions(ax: Axes, sample: Sample, curves: Sequence[Curve]) -> None:
+    sample = once_well_watched(sample)
     values, shares = failed_shares(sample)
     step = max(1, values.size // 2000)
     values, shares = (np.append(column[::step], column[-1]) for column in (values, shares))
-    end = np.append(_mark_runouts(ax, sample), values).max()
+    end = np.append(mark_runouts(ax, sample), values).max()
     pad = 0.06 * (end - values[0] or abs(end))
-    x = np.linspace(values[0] - pad, end + pad, 400)
-    for fitted in fits:
-        ax.plot(x, 100 * fitted.cdf(x), label=fitted.family, **STYLES[fitted.family])
+    x = np.linspace(max(values[0] - pad, first_age_watched(sample)), end + pad, 400)
+    for fit, label, style in curves:
+        unseen = unseen_share(fit, sample)
+        ax.plot(x, 100 * (fit.cdf(x) - unseen) / (1 - unseen), label=label, **style)
     if sample.is_grouped or sample.is_interval:
-        ax.plot(values, 100 * shares, "o", color=INK, markersize=4, label=_points_name(sample, ""))
+        ax.plot(values, 100 * shares, "o", color=INK, markersize=4, label=points_name(sample, ""))
     else:
         heights = 100 * np.concatenate([[0], shares, shares[-1:]])
         ax.step([x[0], *values, end], heights, where="post", color=INK, linewidth=1.2, label="data")
-    ax.set_ylabel("failed, %")
+    ax.set_ylabel(share_label("failed", sample))
     label_values(ax, sample)
     ax.legend(fontsize="small")
 
 
-def histogram(ax: Axes, sample: Sample, fits: Sequence[Fit]) -> None:
+def histogram(ax: Axes, sample: Sample, curves: Sequence[Curve]) -> None:
+    sample = once_well_watched(sample)
     edges, heights = densities(sample)
     ax.bar(
         edges[:-1],
@@ -148,16 +121,16 @@ def histogram(ax: Axes, sample: Sample, fits: Sequence[Fit]) -> None:
         label="data",
     )
     pad = 0.1 * np.ptp(edges)
-    x = np.linspace(edges[0] - pad, edges[-1] + pad, 400)
-    for fitted in fits:
-        ax.plot(x, fitted.pdf(x), label=fitted.family, **STYLES[fitted.family])
+    x = np.linspace(max(edges[0] - pad, first_age_watched(sample)), edges[-1] + pad, 400)
+    for fit, label, style in curves:
+        ax.plot(x, fit.pdf(x) / (1 - unseen_share(fit, sample)), label=label, **style)
     # A density that is infinite at its threshold must not flatten the rest.
     ax.set(ylabel="density", ylim=(0, min(ax.get_ylim()[1], 1.7 * heights.max())))
     label_values(ax, sample)
     ax.legend(fontsize="small")
 
 
-COMPARISONS: dict[str, Callable[[Axes, Sample, Sequence[Fit]], None]] = {
+COMPARISONS: dict[str, Callable[[Axes, Sample, Sequence[Curve]], None]] = {
     "cdf": distributions,
     "histogram": histogram,
 }

@@ -1,6 +1,8 @@
 """Plots as image files, drawn without a window."""
 
 import io
+import os
+import threading
 import warnings
 from collections.abc import Callable
 
@@ -10,6 +12,11 @@ from matplotlib.figure import Figure
 
 # Without a date, one input gives one file.
 _UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}, "png": {}}
+# Matplotlib's settings and the warning filters belong to the whole process. Threads that changed
+# and restored them at once would restore each other's.
+_drawing = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: globals().update(_drawing=threading.RLock()))
 
 
 def image(
@@ -18,7 +25,8 @@ def image(
     """The plot that `draw` makes, as "png", "svg" or "pdf"."""
     out = io.BytesIO()
     # A file has its own style: the user's may be dark, or need TeX.
-    with style.context(["default", {"svg.hashsalt": "waloddi"}]), warnings.catch_warnings():
+    own_style = style.context(["default", {"svg.hashsalt": "waloddi"}])
+    with _drawing, own_style, warnings.catch_warnings():
         figure = Figure(inches, layout="constrained")
         # A name in a script that the font lacks is drawn as boxes; the page's text still has it.
         warnings.filterwarnings("ignore", "Glyph .* missing")

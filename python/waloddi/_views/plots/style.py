@@ -10,10 +10,10 @@ from ..._data.sample import Sample
 from ..._families.catalogue import FAMILIES
 
 # Mostly the colours of Okabe and Ito, for colour-blind readers; the dashes serve in print.
-_PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6A3D9A", "#8C510A")
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6A3D9A", "#8C510A")
 _DASHES = ("-", "--", "-.", ":")
 STYLES: dict[str, dict[str, Any]] = {
-    name: {"color": _PALETTE[k % 8], "linestyle": _DASHES[(k + k // 8) % 4], "linewidth": 1.6}
+    name: {"color": PALETTE[k % 8], "linestyle": _DASHES[(k + k // 8) % 4], "linewidth": 1.6}
     for k, name in enumerate(FAMILIES)
 }
 INK = "#222222"

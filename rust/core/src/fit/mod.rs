@@ -4,6 +4,7 @@ mod extreme_value;
 mod identifiable;
 mod likelihood;
 pub(crate) mod likelihood_grid;
+pub(crate) mod mixture;
 pub(crate) mod paper;
 pub(crate) mod ranks;
 mod regression;

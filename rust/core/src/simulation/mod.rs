@@ -4,5 +4,6 @@ pub(crate) mod engine;
 mod lanes;
 pub(crate) mod law;
 pub(crate) mod measure;
+pub(crate) mod mixture;
 pub(crate) mod pooled;
 pub(crate) mod tail;

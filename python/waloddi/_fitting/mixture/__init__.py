@@ -1,0 +1,1 @@
+"""Fits of two parts: mixed populations, competing flaws, and a limited failing share."""
