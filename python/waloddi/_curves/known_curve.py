@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._base.errors import NotApplicableError
 from .._engine.simulation import Simulation
 from .bounds import Bound
 from .estimate import Estimate
@@ -24,9 +25,17 @@ def known_curve(
     tested = found.tested.specimens.axis
     few = np.unique(np.linspace(tested.min(), tested.max(), _CALIBRATED_PLACES))
     roots, root_errors = np.array([bound.critical_root(place) for place in few.tolist()]).T
-    lives = np.array(
-        [bound.life_at_root(x, float(np.interp(x, few, roots))) for x in places.tolist()]
-    )
+
+    def life_at(place: float) -> float:
+        try:
+            return bound.life_at_root(place, float(np.interp(place, few, roots)))
+        except NotApplicableError:
+            if few[0] <= place <= few[-1]:
+                raise
+            # Far from the data the likelihood can leave the range of floats, and gives no bound.
+            return -math.inf
+
+    lives = np.array([life_at(place) for place in places.tolist()])
     errors = [
         abs(bound.life_at_root(x, root + error) - bound.life_at_root(x, root))
         for x, root, error in zip(few.tolist(), roots, root_errors, strict=True)
