@@ -10,7 +10,7 @@ import pytest
 from waloddi import InputError
 from waloddi._cli import file_options, main
 
-from . import public
+from . import curves, public
 from .entries import LIVES
 
 FLAGS = public.flags()
@@ -60,6 +60,12 @@ def is_grouped(found):
 QUICK = "--json --n-resamples 199"
 ONE = f"analyze lives.csv --families weibull {QUICK}"
 FAMILY = {"--family": Flag("normal"), "--plot": writes("a.svg")}
+OF_A_BOUND = {
+    "--share": Flag("0.3"),
+    "--confidence": Flag("0.8"),
+    "--plot": writes("a.svg"),
+    "--html": writes("a.html"),
+}
 POWER = f"power --alternative gumbel_max --family gumbel_min {QUICK}"
 COMMANDS = {
     "analyze": Command(
@@ -147,6 +153,28 @@ COMMANDS = {
             "--m-min": Flag("5", lambda r: '"m_min": {' in r.out),
         },
     ),
+    "curve": Command(
+        f"curve levels.csv {QUICK}",
+        lambda found: [row["life"] for row in found["lives"]],
+        OF_A_BOUND
+        | {
+            "--stress": Flag(
+                "b", lambda r: r.status == 0, f"curve unnamed.csv --column life --ignore a {QUICK}"
+            ),
+            "--unit": Flag("K"),
+            "--at": Flag("250", lambda r: len(r["lives"]) == 5),
+            "--life": Flag("1e5", lambda r: len(r["strengths"]) == 1),
+            "--relation": Flag("parabola"),
+            "--family": Flag("weibull"),
+            "--scatter": Flag("constant"),
+            "--fixed": Flag("b=-3"),
+        },
+    ),
+    "staircase": Command(
+        f"staircase stairs.csv {QUICK}",
+        lambda found: found["bound"],
+        OF_A_BOUND | {"--level": Flag("b", lambda r: r.status == 0, f"staircase two.csv {QUICK}")},
+    ),
     "critical-values": Command(
         f"critical-values --n 12 {QUICK}",
         lambda found: found["values"],
@@ -190,10 +218,17 @@ def tables():
         rows = (f"{'AB'[k % 2]},H{k // 4},{value}\n" for k, value in enumerate(values))
         return "rig,heat,life\n" + "".join(rows)
 
+    def columns(heading, *values):
+        return "\n".join([heading, *(",".join(map(str, row)) for row in zip(*values, strict=True))])
+
     many = np.random.default_rng(1).weibull(2, 200)
     return {
         "lives.csv": labelled(LIVES),
         "strengths.csv": labelled(500 - LIVES),
+        "levels.csv": columns("stress,life", curves.STRESS, curves.CYCLES),
+        "unnamed.csv": columns("a,b,c,life", LIVES, curves.STRESS, LIVES % 7, curves.CYCLES),
+        "stairs.csv": columns("level,failed", curves.LEVELS, curves.FAILED),
+        "two.csv": columns("a,b,failed", curves.LEVELS / 7, curves.LEVELS, curves.FAILED),
         "many.csv": "\n".join(map(str, many)),
     }
 

@@ -8,10 +8,10 @@ from matplotlib import pyplot
 import waloddi as w
 from waloddi import InputError, OptionWarning
 
-from . import bulk, functions, public, reading, views
+from . import bulk, curves, field, functions, public, reading, views
 from .entries import LIVES, Unused, effect, weibull
 
-CALLS = functions.CALLS | bulk.CALLS | reading.CALLS | views.CALLS
+CALLS = functions.CALLS | bulk.CALLS | reading.CALLS | views.CALLS | field.CALLS | curves.CALLS
 KEYWORDS = public.keywords()
 # These mean the same wherever they stand, so they need no entries.
 STREAM = {"n_resamples": effect(210), "rng": effect(77), "generator": effect("xoshiro")}

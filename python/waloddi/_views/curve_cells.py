@@ -7,6 +7,7 @@ import numpy as np
 from .._base.wording import count_of, figure
 from .._curves.design import DesignCurve, DesignLife
 from .._curves.staircase import Staircase
+from .._data.sample import Sample
 from .._engine.pvalue import pvalue_text
 
 Cells = list[list[str]]
@@ -134,6 +135,12 @@ def made_by(result: DesignCurve | Staircase) -> str:
         f"Seed {result.seed}; {result.n_resamples:,} draws leave a simulation error of at most "
         f"{max(errors, default=0):.1%} in these design lives."
     )
+
+
+def levels_read(sample: Sample) -> str:
+    """Levels are no lives, so nothing is said of their suspensions or their rounding."""
+    counts = f"{count_of(sample.n, 'level')}, {count_of(sample.n_missing, 'empty cell')}"
+    return ": ".join(filter(None, [sample.source or sample.name, counts]))
 
 
 def staircase_summary(found: Staircase) -> str:

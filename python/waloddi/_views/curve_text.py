@@ -25,7 +25,8 @@ def _curve(curve: DesignCurve) -> list[str]:
 
 def _staircase(found: Staircase) -> list[str]:
     name, value = cells.staircase_bound(found)
-    read = heading(found.sample, found.sample.warnings) if found.sample else ""
+    sample = found.sample
+    read = heading(sample, sample.warnings, cells.levels_read(sample)) if sample else ""
     return [
         f"{read}\n{cells.staircase_summary(found)}".lstrip("\n"),
         f"{name}: {value}\n{wrapped([found.reason])}",

@@ -88,7 +88,7 @@ def analysis_page(analysis: Analysis, provenance: Provenance) -> str:
         ),
     ]
     mixtures = [
-        _picture(f"{c.family}, {c.kind}: {c.verdict}, {pvalue_phrase(c.fit.fit_test)}.", c.fit.plot)
+        picture(f"{c.family}, {c.kind}: {c.verdict}, {pvalue_phrase(c.fit.fit_test)}.", c.fit.plot)
         for c in (analysis.mixtures or {}).values()
         if c.verdict != "not tested"
     ]
@@ -120,11 +120,11 @@ def groups_page(result: GroupAnalysis, provenance: Provenance) -> str:
 
 def modes_page(result: ModeAnalysis, provenance: Provenance) -> str:
     caption = "All the failures, each mode alone, and the system with its design values."
-    return _fill(
+    return fill(
         "modes.html",
         result=result,
         sample=result.sample,
-        answer=_picture(caption, result.plot, _WIDE),
+        answer=picture(caption, result.plot, _WIDE),
         answers={name: _answer(analysis) for name, analysis in result.modes.items()},
         provenance=provenance,
     )

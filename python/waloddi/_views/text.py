@@ -23,9 +23,9 @@ def wrapped(lines: Iterable[str], lead: str = "") -> str:
     return "\n".join(wrapper.fill(printable(line)) for line in lines)
 
 
-def heading(sample: Sample | None, warnings: Iterable[str]) -> str:
-    """What was read, and what needs a look."""
-    read = wrapped([str(sample)] if sample else [])
+def heading(sample: Sample | None, warnings: Iterable[str], summary: str = "") -> str:
+    """What was read, in the sample's own words or in `summary`, and what needs a look."""
+    read = wrapped([summary or str(sample)] if sample else [])
     if sample and sample.read_as:
         # Unbroken, so that it can be pasted.
         read += f"\nRead as: {printable(sample.read_as)}"
