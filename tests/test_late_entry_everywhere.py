@@ -21,23 +21,32 @@ def first_row(batch, column):
     return batch[column][0]
 
 
+def with_modes(sample):
+    return w.Sample(sample.values, entry=sample.entry, modes=np.where(HALVES, "seal", "shaft"))
+
+
 # Each gives a number that late entry moves.
 HANDLED = {
     "analyze": lambda s: w.analyze(s, **ONE_FAMILY).b_basis.value,
     "analyze_groups": lambda s: w.analyze_groups(s, HALVES, **ONE_FAMILY).groups["1"].b_basis.value,
+    "analyze_modes": lambda s: w.analyze_modes(with_modes(s), **ONE_FAMILY).b_basis.value,
     "basis_value": lambda s: w.basis_value(s, **QUICK).value,
     "batch_fit": lambda s: first_row(w.batch_fit([s], "weibull"), "shape"),
     "batch_test": lambda s: first_row(w.batch_test([s], "weibull", **QUICK), "statistic"),
     "edf_statistics": lambda s: w.edf_statistics(s, "weibull").ad,
     "edf_test": lambda s: w.edf_test(s, "weibull", **QUICK).statistic,
     "fit": lambda s: w.fit(s, "weibull").loglik,
+    "fit_mixture": lambda s: w.fit_mixture(s).loglik,
+    "kaplan_meier": lambda s: w.kaplan_meier(s).survival(100),
     "likelihood_scan": lambda s: w.likelihood_scan(s).loglik[0],
     "shift_scan": lambda s: w.shift_scan(s, [0, 1]).ad[0],
 }
 REFUSED = {
     "batch_test": lambda s: first_row(w.batch_test([s], "normal", statistic="q"), "pvalue"),
+    "design_curve": lambda s: w.design_curve(100 + 50 * HALVES, s),
     "edf_test": lambda s: w.edf_test(s, "weibull", statistic="combined"),
     "fit": lambda s: w.fit(s, "weibull", method="moments"),
+    "fit_curve": lambda s: w.fit_curve(100 + 50 * HALVES, s),
     "homogeneity_test": w.homogeneity_test,
     "k_sample_test": lambda s: w.k_sample_test([s, LIVES]),
     "likelihood_grid": lambda s: w.likelihood_grid(s),

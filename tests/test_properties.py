@@ -87,6 +87,10 @@ def test_any_floats_give_a_sound_result_or_a_clear_error(x, seed, with_runouts):
         sample = Sample(x, censored)
     except InputError:
         return
+    if censored.all():
+        with pytest.raises(InputError, match="every item is a runout"):
+            waloddi.analyze(sample)
+        return
     result = waloddi.analyze(sample, n_resamples=39, rng=1)
     tests = [t for c in result.candidates.values() for t in (c.test, *c.evidence.values()) if t]
     assert all(0 < test.pvalue <= 1 and not np.isnan(test.statistic) for test in tests)

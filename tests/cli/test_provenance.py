@@ -21,6 +21,8 @@ CALLS = {
     "test": [FILE],
     "fit": [FILE, "--family", "lognormal"],
     "maxnor": [FILE],
+    "curve": [EXAMPLES / "weld_laser.csv", "--n-resamples", "399"],
+    "staircase": [EXAMPLES / "steel_staircase.csv", "--n-resamples", "399"],
     "critical-values": ["--n", "10"],
     "power": ["--alternative", "lognormal", "--cv", "0.3", "--n", "10", "--n-resamples", "100"],
 }

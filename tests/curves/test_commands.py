@@ -35,14 +35,14 @@ def motors(tmp_path, heading, convert):
 
 
 def test_the_command_gives_the_functions_curve(run):
-    record = run("curve", WELD, "--at", "70,120", "--life", "1e5", "--share", "0.05", "--json")
+    record = run("curve", WELD, "--at", "70,120", "--life", "2e4", "--share", "0.05", "--json")
     stress, lives, censored = np.loadtxt(WELD, delimiter=",", skiprows=1).T
     curve = waloddi.design_curve(
         stress, waloddi.Sample(lives, censored), 0.05, rng=1939, n_resamples=399
     )
     listed = {row["stress"]: row["life"] for row in record["lives"]}
     assert listed == {level: curve.life(level) for level in (70, 120, *stress)}
-    assert record["strengths"][0]["strength"] == curve.strength(1e5)
+    assert record["strengths"][0]["strength"] == curve.strength(2e4)
     assert (record["pointwise"], record["provenance"]["command"]) == (True, "waloddi curve")
     assert record["checks"]["curvature"]["pvalue"] == curve.checks.curvature.pvalue
 

@@ -60,7 +60,8 @@ def test_replicates_tell_as_much_as_fresh_samples(rng, recording):
     twins = [waloddi.fit(fresh(), "weibull").params for _ in range(250)]
     wanted = np.log([[one["scale"], one["shape"]] for one in twins]).std(axis=0)
     truth = distribution_of(waloddi.fit([1, 2, 3], "weibull", fixed={"shape": 2, "scale": 100}))
-    job = Job(source_like(fresh(), truth), Estimates(model_of(waloddi.fit([1, 2, 3], "weibull"))))
+    source = source_like(fresh(), truth, same_failures=False)
+    job = Job(source, Estimates(model_of(waloddi.fit([1, 2, 3], "weibull"))))
     rows = np.log(Simulation.of({"rng": 1}).kept(job, 1000)[:, 1:3])
     assert rows.std(axis=0) == pytest.approx(wanted, rel=0.2)
     assert rows.mean(axis=0) == pytest.approx(np.log([100, 0.5]), abs=0.06)

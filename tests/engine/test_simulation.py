@@ -113,7 +113,7 @@ def test_ctrl_c_is_answered_within_a_second(work):
 
 def test_the_gil_is_released(rng):
     worker = threading.Thread(
-        target=waloddi.max_runs, args=(rng.normal(size=40_000), "normal"), kwargs={"workers": 1}
+        target=waloddi.max_runs, args=(rng.normal(size=300_000), "normal"), kwargs={"workers": 1}
     )
     worker.start()
     turns = 0

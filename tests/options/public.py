@@ -28,7 +28,8 @@ def callables():
     results = (kind for kind in _descendants(Result) if kind.__module__.startswith("waloddi"))
     for kind in (*own, *results):
         for name in vars(kind):
-            if name[0] != "_" and inspect.isroutine(method := getattr(kind, name)):
+            method = getattr(kind, name, None)
+            if name[0] != "_" and (inspect.isfunction(method) or inspect.ismethod(method)):
                 found[f"{kind.__name__}.{name}"] = method
     return found
 

@@ -136,8 +136,7 @@ def test_the_answers_paper_marks_the_design_values():
 @pytest.mark.parametrize("family", ALL_FAMILIES)
 def test_intervals_are_drawn_on_turnbulls_estimate(rng, family):
     fitted = waloddi.fit(recording.own_schedules(300 + 900 * rng.weibull(2.2, 60), rng), family)
-    for kind in ("paper", "cdf"):
-        ax = fitted.plot(kind=kind, rng=1)
+    for ax in (fitted.plot(kind="paper", rng=1), fitted.plot(kind="cdf")):
         assert "Turnbull's estimate" in [line.get_label() for line in ax.lines]
         ax.figure.canvas.draw()
     assert fitted.plot(kind="histogram").patches

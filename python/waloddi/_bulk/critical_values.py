@@ -96,7 +96,8 @@ class CriticalValues(Result):
             if version == FORMAT_VERSION:
                 numbers = {k: np.array(record[k], dtype=float)[()] for k in ("values", "stderr")}
                 record.pop("provenance", None)
-                return cls(**{"instruction_set": None} | record | numbers)
+                fields: dict[str, Any] = {"instruction_set": None} | record | numbers
+                return cls(**fields)
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
         except (ValueError, LookupError, TypeError, AttributeError, csv.Error) as error:
@@ -217,7 +218,7 @@ def critical_values(
         for i, null in enumerate(nulls):
             made = (null.source, null.n_resamples, null.seed, null.generator, *null.plan)
             cells[i, j] = np.fromiter((*_critical(column[i], null, levels), *made), dtype=object)
-    values, errors, *origin, route, reason = (
+    values, errors, source, replicates, seed, generator, route, reason = (
         np.reshape(f, names.shape + sizes.shape).tolist() for f in np.moveaxis(cells, 2, 0)
     )
     known = {name: float(value) for name, value in (params or {}).items()}
@@ -234,7 +235,10 @@ def critical_values(
         *asked,
         np.array(values)[()],
         np.array(errors)[()],
-        *origin,
+        source,
+        replicates,
+        seed,
+        generator,
         route=route,
         route_reason=reason,
     )

@@ -66,7 +66,7 @@ def record_with(result: Result, **added: Any) -> dict[str, Any]:
     """A result's JSON with a command's own keys, which stay in place as the result gains fields."""
     fields = list(result.to_dict().items())
     end = [name for name, _ in fields].index(_FIRST_ENDINGS[type(result).__name__]) + 1
-    return dict(fields[:end]) | plain(added) | dict(fields[end:])
+    return {**dict(fields[:end]), **plain(added), **dict(fields[end:])}
 
 
 def as_json(arguments: Namespace, record: dict[str, Any]) -> str:

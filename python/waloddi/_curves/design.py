@@ -12,7 +12,7 @@ from .._base import checks, door
 from .._base.core_inputs import Floats
 from .._base.output import PathLike
 from .._base.progress import shows_progress
-from .._base.result import Result, plain
+from .._base.result import Result, instructions_in_use, plain
 from .._base.wording import figure, listed
 from .._data.sample import Data, Sample
 from .._engine.simulation import Options, Simulation
@@ -91,6 +91,7 @@ class DesignCurve(Result):
     generator: str
     _knots: CurveKnots = field(repr=False)
     _options: Options = field(repr=False)
+    instruction_set: str | None = instructions_in_use()
 
     @property
     def sample(self) -> Sample:

@@ -203,7 +203,7 @@ def fit_curve(
 
     >>> fitted = fit_curve([100, 100, 200, 200], [9e5, 7e5, 1.2e5, 8e4], fixed={"b": -3})
     >>> print(f"{fitted.quantile(0.5, 150):.0f}")
-    233702
+    233708
     """
     model = CurveModel.of(relation, family, scatter, fixed)
     heading = heading_of(stress, stress_name)

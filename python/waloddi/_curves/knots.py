@@ -33,7 +33,7 @@ def places_for(tested: Tested) -> Floats:
     levels = tested.axis.places(tested.levels)
     low, high = levels[0], levels[-1]
     inside = np.linspace(low, high, round((high - low) / _STEP) + 1)
-    own = levels if levels.size <= _MOST_LEVELS else []
+    own = levels if levels.size <= _MOST_LEVELS else np.empty(0)
     places = np.unique(np.concatenate([low - _OUTWARDS, inside, own, high + _OUTWARDS]))
     least, most = tested.axis.reach
     return places[(places > least) & (places < most)]

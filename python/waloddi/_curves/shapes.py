@@ -27,9 +27,10 @@ class Shape(NamedTuple):
             return np.maximum(self.where - parts, 0) - self.where * (1 - parts)
         inside = parts.clip(0, 1)
         if self.kind == "parabola":
-            return inside * (inside - 1) + (2 * inside - 1) * (parts - inside)
+            return np.asarray(inside * (inside - 1) + (2 * inside - 1) * (parts - inside))
         tangent = (parts - inside) / (inside + self.where)
-        return parts * np.log1p(1 / self.where) - np.log1p(inside / self.where) - tangent
+        chord = parts * np.log1p(1 / self.where)
+        return np.asarray(chord - np.log1p(inside / self.where) - tangent)
 
 
 LINE = Shape("line")

@@ -11,7 +11,7 @@ from .._base import checks, core, door
 from .._base.core_inputs import Floats
 from .._base.output import PathLike
 from .._base.progress import shows_progress
-from .._base.result import Result
+from .._base.result import Result, instructions_in_use
 from .._base.wording import figure
 from .._data.sample import Sample
 from .._engine.simulation import Options, Simulation
@@ -70,6 +70,7 @@ class Staircase(Result):
     levels: Floats = field(repr=False)
     failed: Any = field(repr=False)
     sample: Sample | None = None
+    instruction_set: str | None = instructions_in_use()
     _options: Options = field(repr=False)
 
     def lower_bound(self, share: float = 0.1, confidence: float | None = None) -> float | None:

@@ -106,7 +106,7 @@ def weighed_curve(
     size = min(total, max(_PICKS, math.ceil(_PICKS_IN_TAIL / min(confidence, 1 - confidence))))
     picks = np.searchsorted(weights.cumsum(), (np.arange(size) + 0.5) / size).clip(max=total - 1)
     picked = [(p, rows[picks[owners[picks] == k], :-1].T) for k, p in enumerate(proposals)]
-    effective = 1 / (weights @ weights + 1 / size - 1 / total)
+    effective = 1 / (float(weights @ weights) + 1 / size - 1 / total)
     curve = _lower_curve(simplest.tested, picked, share, confidence, effective)
     by_name: dict[str, float] = {}
     for proposal, weight in zip(proposals, np.bincount(owners, weights, counts.size), strict=True):

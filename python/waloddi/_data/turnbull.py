@@ -43,7 +43,8 @@ class Turnbull:
         ends = np.unique(np.append(upper, entries.values))
         ends = ends[np.unique(np.searchsorted(ends, lower, side="right"))]
         first, stop, entered = _places(ends, lower, upper, entries.values)
-        absent = _from_each(np.bincount(entered, entries.weights(), ends.size + 1))[1:]
+        entering = np.bincount(entered, entries.weights(), ends.size + 1).astype(float)
+        absent = _from_each(entering)[1:]
         survival = np.linspace(1, 0, ends.size + 1)
         for _ in range(int(np.clip(_MOST_WORK / counts.size, 100, _MOST_ROUNDS))):
             # Each row's items are shared among its innermost intervals, as the estimate stands.

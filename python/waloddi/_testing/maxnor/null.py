@@ -50,7 +50,8 @@ class CarriedRuns:
         numbers = blocks[2] * blocks[3] + np.arange(size)[:, None]
         spread = runs - 0.5 + (numbers * _GOLDEN) % 1
         log_odds = np.interp(spread, self.small_table.values, self.small_table.log_odds)
-        return np.rint(np.interp(log_odds, self.large_table.log_odds, self.large_table.values))
+        carried = np.interp(log_odds, self.large_table.log_odds, self.large_table.values)
+        return np.asarray(carried.round())
 
 
 def runs_calibration(

@@ -96,7 +96,8 @@ class JointFit:
     def in_order(self) -> Self:
         """The same with the levels in an order of their own, which decides each one's draws."""
         order = _order(self.levels)
-        levels, found = (tuple(items[k] for k in order) for items in (self.levels, self.found))
+        levels = tuple(self.levels[place] for place in order)
+        found = tuple(self.found[place] for place in order)
         return replace(self, levels=levels, found=found, logliks=self.logliks[order])
 
     @cached_property

@@ -25,7 +25,10 @@ _ARROW = Path(
 )
 _ARROW_SIZE = 30
 _FAILURE: dict[str, Any] = {"ls": "", "marker": "o", "ms": 4.5, "color": INK, "zorder": 3}
-_RUNOUT = _FAILURE | {"mfc": "white"}
+_RUNOUT: dict[str, Any] = _FAILURE | {"mfc": "white"}
+_INTERVAL: dict[str, Any] = _FAILURE | {"marker": "|", "ms": 8}
+_STEP_FAILURE: dict[str, Any] = _FAILURE | {"marker": "x", "ms": 7, "mew": 1.5}
+_STEP_RUNOUT: dict[str, Any] = _RUNOUT | {"ms": 7}
 
 
 def render(result: CurveFit | DesignCurve | Staircase, ax: Axes | None) -> Axes:
@@ -55,15 +58,15 @@ def _specimens(ax: Axes, fitted: CurveFit) -> Floats:
         # One found at the first inspection has no left end, so its bar is kept short.
         start = np.where(lower > 0, lower, upper / 3)[between]
         ax.hlines(fitted.stress[between], start, upper[between], color=INK, linewidth=1)
-        style = _FAILURE | {"marker": "|", "ms": 8}
-        ax.plot(upper[between], fitted.stress[between], label="failure in an interval", **style)
+        ax.plot(upper[between], fitted.stress[between], label="failure in an interval", **_INTERVAL)
     if ran_out.any():
         _runouts(ax, lower[ran_out], fitted.stress[ran_out], sample.counts[ran_out])
     return np.where(sample.censored, lower, sample.values)[present]
 
 
 def _runouts(ax: Axes, lives: Floats, levels: Floats, counts: Any) -> None:
-    ax.plot(lives, levels, **_RUNOUT | {"marker": _ARROW, "ms": _ARROW_SIZE, "mfc": "none"})
+    arrows: dict[str, Any] = _RUNOUT | {"marker": _ARROW, "ms": _ARROW_SIZE, "mfc": "none"}
+    ax.plot(lives, levels, **arrows)
     ax.plot(lives, levels, label="runout", **_RUNOUT)
     # Runouts hide each other, so a level with several says how many.
     for level in np.unique(levels):
@@ -132,10 +135,9 @@ def _design_curve(ax: Axes, curve: DesignCurve) -> None:
 def _staircase(ax: Axes, found: Staircase) -> None:
     order = np.arange(1, found.levels.size + 1)
     ax.plot(order, found.levels, color="#aaaaaa", linewidth=0.8)
-    crosses = _FAILURE | {"marker": "x", "ms": 7, "mew": 1.5}
-    ax.plot(order[found.failed], found.levels[found.failed], label="failure", **crosses)
+    ax.plot(order[found.failed], found.levels[found.failed], label="failure", **_STEP_FAILURE)
     ax.plot(
-        order[~found.failed], found.levels[~found.failed], label="runout", **_RUNOUT | {"ms": 7}
+        order[~found.failed], found.levels[~found.failed], label="runout", **_STEP_RUNOUT
     )
     ax.axhline(found.mean, color=_BLUE, label=f"mean {figure(found.mean, 4)}")
     if found.bound is not None:
