@@ -39,6 +39,8 @@ class Cell(NamedTuple):
     family: str
     fixed: bool
     n: int
+    # The direction of rounding, if the package is told it.
+    rounding: str | None = None
 
 
 def cells() -> list[Cell]:
@@ -60,6 +62,8 @@ def trial(cell: Cell, is_true: bool, rng: np.random.Generator) -> tuple[float, f
     try:
         with briefly(0):
             sample = RECORDERS[cell.recording](lives, rng)
+            if cell.rounding:
+                sample = waloddi.Sample(sample.values, rounding=cell.rounding)
             test = waloddi.edf_test(sample, cell.family, fixed=fixed, rng=rng, workers=1)
     except waloddi.InputError:
         return np.nan, np.nan, ""
@@ -67,7 +71,7 @@ def trial(cell: Cell, is_true: bool, rng: np.random.Generator) -> tuple[float, f
 
 
 def _run(cell: Cell, is_true: bool, count: int) -> tuple[np.ndarray, np.ndarray, str]:
-    found = outcomes(partial(trial, cell, is_true), count, f"{tuple(cell)} {is_true}")
+    found = outcomes(partial(trial, cell, is_true), count, f"{cell[:4]} {is_true}")
     found = found[found[:, 2] != ""]
     route = Counter(found[:, 2].tolist()).most_common(1)[0][0] if len(found) else "none"
     return found[:, 0].astype(float), found[:, 1].astype(float), _ROUTE_WORDS.get(route, route)
@@ -84,6 +88,9 @@ def _row(cell: Cell) -> list[object]:
         remarks.append("discrete")
     if pvalues.size < 0.99 * TRIALS:
         remarks.append(f"{100 - 100 * pvalues.size / TRIALS:.0f}% declined")
+    if cell.recording == "rounded":
+        told = _run(cell._replace(rounding="up"), True, TRIALS)[0]
+        remarks.append(f"size {_rejected(told)} with the direction stated")
     power = _rejected(_run(cell, False, POWER_TRIALS)[0])
     row = [*cell[:2], "fixed" if cell.fixed else "fitted", f"{cell.n:,}", route]
     print(*row, _rejected(pvalues), power, *remarks, sep=" | ", flush=True)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from waloddi import InputError
+from waloddi._cli import curves as curve_commands
 from waloddi._cli import file_options, main
 
 from . import curves, public
@@ -315,7 +316,8 @@ def test_every_reading_flag_reaches_the_reader(run, name, monkeypatch):
         raise InputError("read")
 
     real = file_options.read_file_with
-    monkeypatch.setattr(file_options, "read_file_with", lambda _, *rest: real(record, *rest))
+    for module in (file_options, curve_commands):
+        monkeypatch.setattr(module, "read_file_with", lambda _, *rest: real(record, *rest))
     run(COMMANDS[name].line)
     for flag, keyword in READING.items():
         run(f"{COMMANDS[name].line} {flag} {WORDS.get(flag, '1')}")

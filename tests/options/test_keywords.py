@@ -14,7 +14,7 @@ from .entries import LIVES, Unused, effect, weibull
 CALLS = functions.CALLS | bulk.CALLS | reading.CALLS | views.CALLS | field.CALLS | curves.CALLS
 KEYWORDS = public.keywords()
 # These mean the same wherever they stand, so they need no entries.
-STREAM = {"n_resamples": effect(210), "rng": effect(77), "generator": effect("xoshiro")}
+STREAM = {"n_resamples": effect(310), "rng": effect(77), "generator": effect("xoshiro")}
 RUNNING = {"workers", "executor", "progress"}
 
 

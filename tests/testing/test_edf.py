@@ -183,3 +183,14 @@ def test_a_frame_is_read_by_rows_with_a_warning(rng):
     with pytest.warns(DataWarning, match="one sample per column"):
         assert waloddi.edf_statistics(frame, "normal").ad.shape == (6,)
     assert waloddi.edf_statistics(frame, "normal", axis=0).ad.shape == (4,)
+
+
+@pytest.mark.parametrize(("direction", "rounder"), [("up", np.ceil), ("down", np.floor)])
+def test_a_rejection_that_rests_on_the_direction_of_rounding_says_so(rng, direction, rounder):
+    readings, known = 2 * rounder(rng.normal(85, 22, 8000) / 2), {"mean": 85, "sd": 22}
+    guessed = edf_test(readings, "normal", fixed=known, rng=1)
+    stated = edf_test(Sample(readings, rounding=direction), "normal", fixed=known, rng=1)
+    assert guessed.pvalue < 0.05 < stated.pvalue
+    assert f"if they were rounded {direction}" in guessed.notes[-1]
+    wrong = edf_test(readings, "normal", fixed=known | {"sd": 30}, rng=1)
+    assert not any("nearest" in note for note in (*stated.notes, *wrong.notes))

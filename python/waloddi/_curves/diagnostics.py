@@ -10,7 +10,7 @@ import numpy as np
 from .._base import checks, core
 from .._base.curve_inputs import BEND, SPREAD, CurveMeasure, Gain, Residuals
 from .._base.errors import NotApplicableError
-from .._base.result import Result
+from .._base.result import Result, instructions_in_use
 from .._engine.planner import Route
 from .._engine.pvalue import TestResult, count_pvalues, pvalue_phrase
 from .._engine.simulation import Simulation
@@ -27,6 +27,7 @@ class CurveCheck(TestResult):
 
     hypothesis: str
     statistic_name: str
+    instruction_set: str | None = instructions_in_use()
     route: Route | None = None
     route_reason: str | None = None
 

@@ -62,6 +62,10 @@ _POINT_MASS = (
     "the likelihood has no finite maximum, because the failures do not spread out below the "
     "other values"
 )
+_STEEP_DECLINE = (
+    "the likelihood has no finite maximum: the failures do not spread out below the other values, "
+    "or after the late entries their rate falls faster with age than this family's can"
+)
 _UNIDENTIFIED = (
     "the intervals cannot identify a fit: the likelihood keeps rising as the scatter shrinks to "
     "nothing or grows without limit, or as the location nears the first limit"
@@ -206,9 +210,9 @@ def fit(
     try:
         row = measure_sample(Estimates(model, True), observations_for(seen, model), family)
     except NoMaximumError:
-        return without_estimates(
-            _UNIDENTIFIED if seen.is_interval or seen.is_grouped else _POINT_MASS
-        )
+        if seen.is_interval or seen.is_grouped:
+            return without_estimates(_UNIDENTIFIED)
+        return without_estimates(_POINT_MASS if seen.entry is None else _STEEP_DECLINE)
     found = Distribution(kind, Params(*row[:3]))
     fallback, why = _FALLBACKS.get(int(row[3]), (None, None))
     status: Status = "no-maximum" if why else "ok"

@@ -43,6 +43,7 @@ from .procedure import (
     require_testable,
     symbol_of,
 )
+from .rounding_direction import direction_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -221,6 +222,8 @@ def _tests_together(
     calibrations = edf_calibrations(
         fitted, edf_measure(fitted, classes), statistics, observed, simulation, least_replicates
     )
+    least = min(calibration["pvalue"] for calibration in calibrations)
+    notes += direction_notes(plain, least, lambda other: observed_row(other)[-1])
     return [
         EdfTest(test=name, statistic=observed[column], fit=fitted, notes=notes, **calibration)
         for name, column, calibration in zip(statistics, columns, calibrations, strict=True)

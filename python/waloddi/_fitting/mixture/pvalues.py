@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..._base.core_inputs import Model
 from ..._base.measures import Gain, Misfit
+from ..._base.result import instructions_in_use
 from ..._engine.evaluation import edf_form
 from ..._engine.planner import Route
 from ..._engine.pvalue import TestResult, count_pvalues
@@ -23,6 +24,7 @@ class MixtureTest(TestResult):
     """`test` is "likelihood-ratio", against one population, or "ad", the test of fit."""
 
     test: str
+    instruction_set: str | None = instructions_in_use()
     route: Route | None = None
     route_reason: str | None = None
 

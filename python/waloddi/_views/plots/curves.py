@@ -136,9 +136,7 @@ def _staircase(ax: Axes, found: Staircase) -> None:
     order = np.arange(1, found.levels.size + 1)
     ax.plot(order, found.levels, color="#aaaaaa", linewidth=0.8)
     ax.plot(order[found.failed], found.levels[found.failed], label="failure", **_STEP_FAILURE)
-    ax.plot(
-        order[~found.failed], found.levels[~found.failed], label="runout", **_STEP_RUNOUT
-    )
+    ax.plot(order[~found.failed], found.levels[~found.failed], label="runout", **_STEP_RUNOUT)
     ax.axhline(found.mean, color=_BLUE, label=f"mean {figure(found.mean, 4)}")
     if found.bound is not None:
         label = f"bound on the {100 * found.share:g}% point, {figure(found.bound, 4)}"
