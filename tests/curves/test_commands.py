@@ -24,6 +24,15 @@ def run(capsys):
     return command
 
 
+@pytest.mark.parametrize("heading", ["stress", "Strain amplitude", "Spannung (MPa)", "T, voltage"])
+def test_analyze_points_here_when_it_meets_a_stress(heading, run, tmp_path):
+    path, quick = motors(tmp_path, f'"{heading}"', lambda c: c), ("--families", "weibull")
+    assert "run waloddi curve" in run("analyze", path, status=2)
+    for flags, points in (((), True), (("--by", 1), True), (("--ignore", 1), False)):
+        screen = " ".join(run("analyze", path, "--column", "life", *quick, *flags).split())
+        assert ("run waloddi curve" in screen) == points
+
+
 def motors(tmp_path, heading, convert):
     rows = np.loadtxt(MOTORS, delimiter=",", skiprows=1)
     rows[:, 0] = convert(rows[:, 0])

@@ -17,15 +17,23 @@ _NOTICEABLE = 0.02
 _SHARE_OF_MARGIN = 0.1
 
 
-def unused_batch_warnings(sample: Sample) -> list[str]:
-    if sample.batches is not None or not sample.unused_batch_columns:
-        return []
-    column = sample.unused_batch_columns[0]
-    return [
-        f"The column {column!r} was not used, so its groups count as one population. If they are "
-        f"batches that differ, the design values are too high: give --batch {shlex.quote(column)} "
-        "(batch= in read_sample). For test conditions give --by; otherwise --ignore it."
-    ]
+def unused_column_warnings(sample: Sample, *, has_batches: bool = False) -> list[str]:
+    stress, warnings = sample.stress_column, []
+    if stress is not None and (sample.groups is None or stress in sample.unused_batch_columns):
+        warnings.append(
+            f"The column {stress!r} was not used, so its levels count as one population. If they "
+            "were set by the test, the design values hold for none of them: run waloddi curve "
+            f"(design_curve in Python), or give --by {shlex.quote(stress)}. Otherwise --ignore it."
+        )
+    others = [column for column in sample.unused_batch_columns if column != stress]
+    if others and sample.batches is None and not has_batches:
+        warnings.append(
+            f"The column {others[0]!r} was not used, so its groups count as one population. If "
+            "they are batches that differ, the design values are too high: give --batch "
+            f"{shlex.quote(others[0])} (batch= in read_sample). For test conditions give --by; "
+            "otherwise --ignore it."
+        )
+    return warnings
 
 
 def direction_warnings(

@@ -32,7 +32,7 @@ from .analysis import (
 )
 from .basis.pooling import pooled_basis_values
 from .basis.result import BasisValue
-from .basis_warnings import unused_batch_warnings
+from .basis_warnings import unused_column_warnings
 from .parts import parts_of
 
 
@@ -156,7 +156,7 @@ def analyze_groups(
         moment_vote(voters) if voters else None,
         tuple(voters),
         whole,
-        (*whole.warnings, *unused_batch_warnings(whole)) if whole else (),
+        (*whole.warnings, *unused_column_warnings(whole)) if whole else (),
         pooled,
         tuple(sorted(accepted, key=lambda name: pooled[name].bic)),
         unpooled,

@@ -10,7 +10,7 @@ from typing import Any
 import waloddi
 
 from .._analysis.basis.pooling import pooled_basis_values
-from .._analysis.basis_warnings import unused_batch_warnings
+from .._analysis.basis_warnings import unused_column_warnings
 from .._analysis.lineup import checked_families
 from .._analysis.parts import parts_of
 from .._base import checks
@@ -119,7 +119,7 @@ def basis(arguments: Namespace) -> Printout:
         raise InputError(
             "--pool is a method of its own, so it takes no --fixed, and no --method but cmh17"
         )
-    unused = list(unused_batch_warnings(sample))
+    unused = list(unused_column_warnings(sample))
     lines = [wrapped([f"Warning: {warning}"]) for warning in unused]
     lines += [basis_text(value, f"Group {name}: ") for name, value in values.items()]
     lines += [wrapped([f"Group {name}: {why}"]) for name, why in errors.items()]

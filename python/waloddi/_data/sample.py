@@ -53,6 +53,8 @@ class Sample:
     groups: tuple[str, ...] | None = None
     batches: tuple[str, ...] | None = None
     unused_batch_columns: tuple[str, ...] = ()
+    #: A column, unused or giving the groups, that looks like the stresses of a curve.
+    stress_column: str | None = None
     #: The empty cells or masked entries that were left out.
     n_missing: int = 0
     #: The flags, and the keywords of `read_sample`, that would repeat the reading.

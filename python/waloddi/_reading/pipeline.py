@@ -19,7 +19,7 @@ from .applying.reader import Reader
 from .applying.sample import in_words, sample_of
 from .choices import MARK_OPTIONS, Wanted
 from .doubts import doubts_of
-from .doubts.populations import batch_columns
+from .doubts.populations import batch_columns, stress_column
 from .doubts.reading import Reading
 from .flags import as_flags, options_of
 from .inference import describe
@@ -84,6 +84,7 @@ def _read_table(table: Table, wanted: Wanted, name: str) -> Read:
     sample.source = f"{name}, {in_words(table, description)}"
     sample.warnings = tuple(dict.fromkeys(map(without_controls, doubts)))
     sample.unused_batch_columns = tuple(table.names[k] for k in batch_columns(reading))
+    sample.stress_column = stress_column(reading)
     idle = dict(_idle_options(reading))
     if idle.keys() & MARK_OPTIONS.values():
         description.marks = {}

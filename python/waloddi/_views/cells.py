@@ -246,6 +246,8 @@ def group_remarks(result: GroupAnalysis) -> list[str]:
     for family, reason in (result.unpooled or {}).items():
         shared.setdefault(reason, []).append(family)
     lines += [f"No pooled test of {listed(names)}: {reason}." for reason, names in shared.items()]
+    if result.sample and (stress := result.sample.stress_column):
+        lines.append(f"For a design curve of life against {stress!r}, run waloddi curve.")
     if result.vote is None:
         lines.append("There is no pooled vote: it needs complete groups of at least 4 values.")
     else:

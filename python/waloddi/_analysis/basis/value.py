@@ -12,7 +12,7 @@ from ..._data.sample import Data, Sample, any_sample
 from ..._data.subsamples import row_labels
 from ..._engine.simulation import Options, Simulation
 from ..._families.catalogue import FAMILIES
-from ..basis_warnings import direction_warnings, unused_batch_warnings
+from ..basis_warnings import direction_warnings, unused_column_warnings
 from ..lineup import Lineup, checked_families, vouched_for
 from .batches import Batches
 from .handbook import handbook_values
@@ -92,7 +92,7 @@ def basis_values(
     if method == "anova" and labels is None:
         raise InputError("the anova method needs batches (--batch COLUMN)")
     if method == "cmh17":
-        unused = tuple(unused_batch_warnings(sample) if labels is None else ())
+        unused = tuple(unused_column_warnings(sample, has_batches=labels is not None))
         values = handbook_values(sample, labels, shares, confidence, simulation)
         return [replace(value, warnings=unused + value.warnings) for value in values]
     lineup = Lineup(sample, simulation, vouched_for(families), fixed)
@@ -126,7 +126,7 @@ def screened_values(
         return rerouted.value(shares[0], confidence).value
 
     unsaid = (
-        *(unused_batch_warnings(sample) if labels is None else ()),
+        *unused_column_warnings(sample, has_batches=labels is not None),
         *direction_warnings(sample, values[0].value, values[0].estimate, value_of),
     )
     return [

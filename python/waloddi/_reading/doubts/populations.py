@@ -33,6 +33,18 @@ def batch_columns(read: Reading) -> list[int]:
     return list(dict.fromkeys(found))
 
 
+def stress_column(read: Reading) -> str | None:
+    """The name of a column that a curve could take as its stresses."""
+    table, roles = read.table, read.roles
+    is_a_strength = "strength" in table.names[roles.values].casefold()
+    if roles.stress is not None or is_a_strength or table.is_named(roles.values, words.STRESS_NAME):
+        return None
+    for place in (*roles.unused, *roles.groups):
+        if contents.holds_stresses(table, place):
+            return table.names[place]
+    return None
+
+
 def differing_groups(read: Reading, place: int) -> str | None:
     """An unused column, under any name, whose labels go with plainly different values."""
     table, roles, items = read.table, read.roles, read.items

@@ -285,4 +285,8 @@ class _Chooser:
                 "name a list of runouts with --runout-values, and the limits of intervals with "
                 "--lower and --upper"
             )
+        if self.roles.stress is None and not self.wanted.is_staircase:
+            stresses = [place for place in plausible if contents.holds_stresses(table, place)]
+            if len(stresses) == 1:
+                advice.insert(0, f"for life against {table.label(stresses[0])}, run waloddi curve")
         return "".join(f"; {part}" for part in advice)

@@ -115,6 +115,13 @@ def holds_codes(column: Column) -> bool:
     return numbers is not None and bool(np.abs(numbers).max() <= 9)
 
 
+def holds_stresses(table: Table, place: int) -> bool:
+    """Whether a column is named like a stress or a temperature, and has several of them."""
+    if not table.is_named(place, words.STRESS_NAME) or not is_numeric(table.columns[place]):
+        return False
+    return len(set(table.columns[place].sampled)) > 1
+
+
 def could_be_counts(table: Table, place: int) -> bool:
     column = table.carried[place]
     if describes(table, place) or words.has_measure(table.names[place]) or not is_numeric(column):

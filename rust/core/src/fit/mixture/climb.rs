@@ -176,11 +176,11 @@ fn solve(terms: &Terms, damping: f64) -> Option<Vector> {
         if pivot <= 0.0 {
             return None;
         }
-        let rate = pivot.recip();
+        let (rate, column) = (pivot.recip(), matrix.map(|row| row[k]));
         for i in (k + 1..PARAMETERS).rev() {
             let factor = matrix[i][k] * rate;
             for j in k + 1..=i {
-                matrix[i][j] -= factor * matrix[j][k];
+                matrix[i][j] -= factor * column[j];
             }
             step[i] -= factor * step[k];
             matrix[i][k] = factor;
