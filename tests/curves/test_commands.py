@@ -116,6 +116,13 @@ def test_the_diagram_has_stress_up_and_life_across(rng):
     assert (solid[:, 1].min() >= 200, "extrapolated" in lines, "median" in lines) == (True,) * 3
 
 
+def test_a_diagram_of_the_tested_range_shows_no_extrapolation():
+    stress, lives, censored = np.loadtxt(WELD, delimiter=",", skiprows=1).T
+    curve = waloddi.design_curve(stress, waloddi.Sample(lives, censored), rng=1, n_resamples=399)
+    ax = curve.plot(Figure().add_subplot())
+    assert "extrapolated" not in [line.get_label() for line in ax.lines]
+
+
 def test_a_curve_loads_neither_scipy_nor_matplotlib():
     code = (
         "import sys; from waloddi._cli import main; main(['curve', sys.argv[1]]); "

@@ -42,6 +42,8 @@ def _span(levels: Floats, unit: str | None, margin: float = 0.0) -> Floats:
     along = levels if unit else np.log(levels)
     room = margin * np.ptp(along) if np.ptp(along) else 5.0 if unit else 0.1
     even = np.linspace(along.min() - room, along.max() + room, _POINTS)
+    # Without a margin the ends are levels, and their logarithms would come back a hair outside.
+    even = even if room else even[1:-1]
     return np.union1d(even if unit else np.exp(even), levels)
 
 
