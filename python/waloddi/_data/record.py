@@ -14,6 +14,9 @@ from .timelines import as_classes_if_shared
 
 Auto: TypeAlias = Literal["auto"]
 
+# So many failures for each reading.
+_WORTH_COUNTING = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -57,10 +60,10 @@ class Record:
         if self.grouped:
             return Observations(classes=Rows(self.values, self.weights))
         if self.censored is None and self.counts is None and self.entry is None:
-            return Observations(Rows(np.sort(self.values)))
+            return Observations(_counted_if_shorter(np.sort(self.values)))
         values, counts, ran_out = self.values, self.weights, self.flags
         exact = ~ran_out if self.lower is None else ~ran_out & (self.lower == values)
-        failures = Rows(np.sort(values[exact & (counts > 0)]))
+        failures = _counted_if_shorter(np.sort(values[exact & (counts > 0)]))
         if (
             self.counts is not None
             and not ((rows := Rows.tally(values[exact], counts[exact])).counts == 1).all()
@@ -148,6 +151,15 @@ class Record:
         finest = float(figure_steps(values[values != 0], figures).min(initial=np.inf))
         written = least_step(values)
         return written if written > 1.5 * finest or (values == 0).any() else finest / 1000
+
+
+def _counted_if_shorter(ordered: Floats) -> Rows:
+    """A large rounded sample has few distinct readings, and fits are quicker for counting them."""
+    steps = ordered[1:] != ordered[:-1]
+    if ordered.size <= _WORTH_COUNTING * (np.count_nonzero(steps) + 1):
+        return Rows(ordered)
+    starts = np.flatnonzero(np.append(True, steps))
+    return Rows(ordered[starts], np.diff(starts, append=ordered.size).astype(float))
 
 
 def row_limits(record: Record) -> tuple[Floats, Floats]:

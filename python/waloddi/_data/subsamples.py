@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.core_inputs import Stated
+from .._base.core_inputs import Rows, Stated
 from .._base.errors import InputError
 from .arrays import Layout, Mask, labels_of
 from .given import record_from
@@ -119,6 +119,22 @@ def with_batches(sample: Sample, batches: Any) -> Sample:
     labelled = copy.copy(sample)
     labelled.batches = tuple(row_labels("batches", batches, sample))
     return labelled
+
+
+def tallied(sample: Sample) -> Sample:
+    """A row for each reading, if the items were watched from new. Other samples stay as given."""
+    record = record_of(sample)
+    if record.grouped or record.lower is not None or record.entry is not None:
+        return sample
+    read, runouts = record.readings.failures, record.readings.runouts
+    failures = Rows.tally(read.values, read.weights())
+    values, counts = (
+        np.append(failures.values, runouts.values),
+        np.append(failures.counts, runouts.counts),
+    )
+    censored = np.arange(values.size) >= failures.values.size
+    rows = {"values": values, "censored": censored, "counts": counts, "layout": None, "modes": None}
+    return Sample(replace(record, **rows, **_recorded_as(sample)), name=sample.name)
 
 
 def restated(sample: Sample, direction: str) -> Sample:

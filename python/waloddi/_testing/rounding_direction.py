@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._data.grid import steps_at
-from .._data.subsamples import restated
+from .._data.subsamples import restated, tallied
 from .._engine.replicas import rounding_of
 from .._fitting.fit import Fit, allowing_for_rounding, fit, model_of
 
@@ -21,9 +21,10 @@ def direction_notes(plain: Fit, pvalue: float, misfit: Callable[[Fit], float]) -
     """A warning if the model fits far better with readings that were rounded up, or down."""
     if pvalue > _SUSPICIOUS or not _could_feel_half_a_step(plain):
         return ()
+    readings = tallied(plain.sample)
 
     def misfit_if_rounded(direction: str) -> float:
-        sample = restated(plain.sample, direction)
+        sample = restated(readings, direction)
         try:
             refitted = fit(sample, plain.family, method=plain.method, fixed=plain.fixed)
             return misfit(allowing_for_rounding(refitted))

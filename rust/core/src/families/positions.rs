@@ -1,5 +1,15 @@
 //! Plotting positions.
 
+use std::cell::RefCell;
+
+/// From this rank on, an expansion gives the median to full precision.
+const EXPANDED_FROM: f64 = 2000.0;
+
+thread_local! {
+    /// A sample size, and the medians found so far for its lower ranks; 0 for the others.
+    static KNOWN: RefCell<(f64, Vec<f64>)> = RefCell::default();
+}
+
 /// A rule that turns rank i of n into a probability.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Positions {
@@ -22,7 +32,7 @@ impl Positions {
             return (below, above);
         }
         let below = match self {
-            Positions::ExactMedian if rank.fract() == 0.0 => beta_median(rank, from_top),
+            Positions::ExactMedian if rank.fract() == 0.0 => median_of_rank(rank, size),
             // Ranks adjusted for suspensions fall between whole ones.
             Positions::ExactMedian => {
                 let [low, high] = [rank.floor(), rank.ceil()].map(|i| self.both_tails(i, size).0);
@@ -42,6 +52,25 @@ impl Positions {
     }
 }
 
+/// With suspensions each replicate has new ranks, but they lie between the same whole ones.
+fn median_of_rank(rank: f64, size: f64) -> f64 {
+    let find = || beta_median(rank, size + 1.0 - rank);
+    if rank >= EXPANDED_FROM {
+        return find();
+    }
+    KNOWN.with_borrow_mut(|(known_size, medians)| {
+        if std::mem::replace(known_size, size) != size {
+            medians.clear();
+        }
+        let place = rank as usize;
+        medians.resize(medians.len().max(place + 1), 0.0);
+        if medians[place] == 0.0 {
+            medians[place] = find();
+        }
+        medians[place]
+    })
+}
+
 /// The median of Beta(a, b) for whole numbers a ≤ b.
 fn beta_median(a: f64, b: f64) -> f64 {
     let (low, high) = (a - 1.0 / 3.0, b - 1.0 / 3.0);
@@ -51,7 +80,7 @@ fn beta_median(a: f64, b: f64) -> f64 {
     let start = odds / (1.0 + odds);
     let newton_steps = match a {
         ..30.0 => 3,
-        ..2000.0 => 1,
+        ..EXPANDED_FROM => 1,
         _ => 0,
     };
     (0..newton_steps).fold(start, |p, _| {

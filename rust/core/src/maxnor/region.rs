@@ -23,6 +23,8 @@ impl Span {
 
 /// The three ways in which a cell can be halved.
 #[derive(Clone, Copy)]
+// A whole word keeps the cells that are copied with it aligned, which small searches feel.
+#[repr(usize)]
 pub(super) enum Axis {
     Height,
     Slope,

@@ -317,6 +317,7 @@ impl Search<'_> {
     }
 
     /// Halves the cell where it moves the points most: in height, slope or threshold.
+    #[inline(always)]
     fn cut(&self, cell: &Cell, movement: &mut Movement) -> Option<(Axis, [Cell; 2])> {
         let (height, slope) = (cell.height.radius, cell.slope.radius * movement.lever);
         let floor = 2.0 * self.margin(cell);
@@ -338,6 +339,7 @@ impl Search<'_> {
     }
 
     /// The halves of a cut with their chains, which at a new threshold are plotted into `middle`.
+    #[inline(always)]
     fn halves<'a>(
         &self,
         chain: View<'a>,

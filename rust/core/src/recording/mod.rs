@@ -1,5 +1,6 @@
 //! What was seen of each item, and what could have been.
 
+mod cells;
 pub(crate) mod mixed_lives;
 pub(crate) mod observations;
 pub(crate) mod rounding;

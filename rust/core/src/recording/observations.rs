@@ -92,6 +92,17 @@ impl Rows {
         self.counts.clear();
     }
 
+    /// Drops all but the first so many items.
+    pub(crate) fn keep_least(&mut self, items: usize) {
+        let mut room = items as f64;
+        for count in &mut self.counts {
+            *count = count.min(room);
+            room -= *count;
+        }
+        self.counts.retain(|&count| count > 0.0);
+        self.values.truncate(if self.counts.is_empty() { items } else { self.counts.len() });
+    }
+
     /// Puts rows that have counts in order, with one row for each value.
     pub(crate) fn sort_and_merge(&mut self) {
         if !self.values.is_sorted() {

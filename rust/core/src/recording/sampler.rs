@@ -4,7 +4,9 @@
 //! order, so nothing is sorted.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
+use super::cells::stretches_read_alike;
 use super::source::{Population, fill_hazards};
 use super::timeline::failing;
 use crate::numerics::simd::*;
@@ -29,6 +31,8 @@ pub(crate) struct Sampler<'a> {
     entries: Rows,
     /// One over the number at risk before each failure, if the number of failures is held.
     spacings: Option<Vec<f64>>,
+    /// The stretches of cumulative hazard in which failures are only counted.
+    alike: Vec<Range<f64>>,
 }
 
 impl<'a> Sampler<'a> {
@@ -63,17 +67,40 @@ impl<'a> Sampler<'a> {
             at_once: hazards(population, &own.once.values),
             entries: own.entries(),
             spacings,
+            alike: Vec::new(),
         })
+    }
+
+    /// Gives equal readings as one row with a count, wherever that is quicker.
+    pub fn counting_alike_readings(mut self) -> Self {
+        let Source { logarithmic, params, ref recording, size, .. } = *self.source;
+        // A test that stops at a count is drawn whole and then cut, so most of it must be wanted.
+        let suits = |held: &Vec<f64>| self.at_checks.is_empty() && 4 * held.len() as u64 > size;
+        // With set moments, a reading depends on all the others.
+        if let Some(rounding) = recording.rounding.filter(|rounding| rounding.moments.is_none())
+            && recording.is_watched()
+            && self.spacings.as_ref().is_none_or(suits)
+        {
+            let end = recording.timeline.deadline().and(self.at_checks.last().copied());
+            self.alike = stretches_read_alike(size, end.unwrap_or(f64::INFINITY), |lives| {
+                self.population.values_at(&mut lives.values);
+                rounding.apply(lives, logarithmic.then_some(params.origin));
+            });
+        }
+        self
     }
 
     pub fn draw(&self, stream: &mut Stream, sample: &mut Observations) {
         let Source { logarithmic, params, ref recording, size, .. } = *self.source;
         sample.clear();
         sample.entries.clone_from(&self.entries);
-        if let Some(spacings) = &self.spacings {
+        if let Some(spacings) = self.spacings.as_ref().filter(|_| self.alike.is_empty()) {
             self.ordered_hazards(spacings, stream, &mut sample.failures.values);
         } else if self.sharing > 0 {
-            recording.timeline.pass(self.sharing, &self.at_checks, stream, sample);
+            recording.timeline.pass(self.sharing, &self.at_checks, &self.alike, stream, sample);
+            if let Some(spacings) = &self.spacings {
+                sample.failures.keep_least(spacings.len());
+            }
         }
         self.population.values_at(&mut sample.failures.values);
         if self.sharing < size {
@@ -86,9 +113,12 @@ impl<'a> Sampler<'a> {
         if let Some(time) = deadline {
             values.iter_mut().rev().take_while(|x| **x > time).for_each(|x| *x = time);
         }
-        let unbroken = (size - values.len() as u64) as f64;
+        if !sample.failures.counts.is_empty() {
+            sample.failures.sort_and_merge();
+        }
+        let unbroken = size as f64 - sample.failures.total();
         if self.spacings.is_some() && unbroken > 0.0 {
-            let end = deadline.or(values.last().copied());
+            let end = deadline.or(sample.failures.values.last().copied());
             end.into_iter().for_each(|end| sample.runouts.push(end, unbroken));
         }
     }

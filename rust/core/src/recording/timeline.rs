@@ -1,5 +1,7 @@
 //! A window that many items share. A draw costs what is seen, however many items there are.
 
+use std::ops::Range;
+
 use rand_distr::{Binomial, Distribution};
 
 use crate::random::Stream;
@@ -48,15 +50,18 @@ impl Timeline {
     }
 
     /// Passes `size` lives through the window. `reached` is the cumulative hazard at each check,
-    /// and watched failures are left as their cumulative hazards, in order.
+    /// and watched failures are left as their cumulative hazards, in order. Those within one of
+    /// the `alike` stretches are only counted.
     pub(crate) fn pass(
         &self,
         size: u64,
         reached: &[f64],
+        alike: &[Range<f64>],
         stream: &mut Stream,
         sample: &mut Observations,
     ) {
-        let mut test = OnTest { sound: size as f64, hazard: 0.0, wait: -stream.uniform().ln() };
+        let wait = -stream.uniform().ln();
+        let mut test = OnTest { sound: size as f64, hazard: 0.0, wait, alike };
         let mut before = f64::NEG_INFINITY;
         for (check, &reached) in self.checks.iter().zip(reached) {
             if check.watched {
@@ -81,16 +86,39 @@ impl Timeline {
     }
 }
 
-struct OnTest {
+struct OnTest<'a> {
     sound: f64,
     /// The cumulative hazard that each of them has reached.
     hazard: f64,
     /// What they still have to gather, all together, before the next one fails.
     wait: f64,
+    /// The stretches that have not yet ended.
+    alike: &'a [Range<f64>],
 }
 
-impl OnTest {
+impl OnTest<'_> {
     fn watch(&mut self, until: f64, stream: &mut Stream, failures: &mut Rows) {
+        while let Some(stretch) = self.alike.first().filter(|stretch| stretch.start < until) {
+            let (start, end) = (stretch.start.max(self.hazard), stretch.end.min(until));
+            self.watch_each(start, stream, failures);
+            let failed = failing(self.sound as u64, end - start, stream) as f64;
+            if failed > 0.0 {
+                failures.counts.resize(failures.values.len(), 1.0);
+                failures.push(start.midpoint(end), failed);
+            }
+            (self.sound, self.hazard) = (self.sound - failed, end);
+            if stretch.end > until {
+                break;
+            }
+            self.alike = &self.alike[1..];
+        }
+        self.watch_each(until, stream, failures);
+        if !failures.counts.is_empty() {
+            failures.counts.resize(failures.values.len(), 1.0);
+        }
+    }
+
+    fn watch_each(&mut self, until: f64, stream: &mut Stream, failures: &mut Rows) {
         while self.sound > 0.0 {
             let next = self.hazard + self.wait / self.sound;
             if next > until {
@@ -98,7 +126,7 @@ impl OnTest {
                 return;
             }
             failures.values.push(next);
-            *self = OnTest { sound: self.sound - 1.0, hazard: next, wait: -stream.uniform().ln() };
+            (self.sound, self.hazard, self.wait) = (self.sound - 1.0, next, -stream.uniform().ln());
         }
     }
 }

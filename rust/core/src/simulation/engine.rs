@@ -62,6 +62,7 @@ pub fn simulate(
         let run = if plan.single { inspected::<f32> } else { inspected::<f64> };
         return run(&plan, &sampler, blocks, out, runtime);
     }
+    let sampler = if measure.takes_counts() { sampler.counting_alike_readings() } else { sampler };
     runtime.share(
         blocks.numbered(out, measure.width()),
         || (Evaluator::new(measure, runtime.serial()), Observations::default()),

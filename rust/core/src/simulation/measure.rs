@@ -7,7 +7,7 @@ use crate::statistics::{
     EdfScratch, Scale, Scores, chi_square, count_in_classes, per_failed_share, q_statistic,
     shape_quotients, shapiro_wilk, tiku_singh,
 };
-use crate::{Error, Model, Observations, Result, Rows, Runtime};
+use crate::{Error, Method, Model, Observations, Result, Rows, Runtime};
 
 /// A row of numbers computed from a sample.
 #[derive(Clone)]
@@ -64,6 +64,17 @@ impl Measure {
             Measure::Homogeneity { depth: width, .. }
             | Measure::Values(width)
             | Measure::Standardised(_, width, _) => width,
+        }
+    }
+
+    /// Whether equal failures may come as one row with a count. Ranks need a row for each.
+    pub(crate) fn takes_counts(&self) -> bool {
+        match self {
+            Measure::Estimates(model, _)
+            | Measure::Edf(model, _)
+            | Measure::StoppedEdf(model)
+            | Measure::SuspendedEdf(model) => matches!(model.method, Method::Likelihood),
+            _ => false,
         }
     }
 
