@@ -133,8 +133,8 @@ def tallied(sample: Sample) -> Sample:
         np.append(failures.counts, runouts.counts),
     )
     censored = np.arange(values.size) >= failures.values.size
-    rows = {"values": values, "censored": censored, "counts": counts, "layout": None, "modes": None}
-    return Sample(replace(record, **rows, **_recorded_as(sample)), name=sample.name)
+    rows = replace(record, values=values, censored=censored, counts=counts, layout=None, modes=None)
+    return Sample(replace(rows, **_recorded_as(sample)), name=sample.name)
 
 
 def restated(sample: Sample, direction: str) -> Sample:

@@ -8,7 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._base.core_inputs import Floats, Intervals, Observations, Rows, Stated, Timeline
+from .._base.core_inputs import Floats, Intervals, Observations, Rounding, Rows, Stated, Timeline
+from .grid import cell_limits
 
 # How many inspections are supposed in a stretch in which nothing was found.
 _MOST_UNSEEN = 12
@@ -28,7 +29,9 @@ def as_classes_if_shared(observations: Observations, stated: Stated) -> Observat
     return Observations(classes=Rows(np.append(times, np.inf), counts.astype(float)))
 
 
-def shared_timeline(observations: Observations, stated: Stated) -> Timeline | None:
+def shared_timeline(
+    observations: Observations, stated: Stated, grid: Rounding | None = None
+) -> Timeline | None:
     """The timeline on which every item could have been seen, if there is one."""
     failures, runouts, classes, found, _ = observations
     if classes.values.size:
@@ -41,7 +44,11 @@ def shared_timeline(observations: Observations, stated: Stated) -> Timeline | No
     def by_check(values: Floats, counts: Floats) -> Floats:
         return np.bincount(np.searchsorted(times, values), counts, times.size + 1).astype(float)
 
-    failed = by_check(failures.values, failures.weights()) + by_check(found.upper, found.counts)
+    failed = by_check(found.upper, found.counts)
+    if grid and times.size:
+        failed += _spread_over_cells(failures, grid, times)
+    else:
+        failed += by_check(failures.values, failures.weights())
     left = by_check(*runouts)
     sound = failed.sum() + left.sum() - failed.cumsum() - (left.cumsum() - left)
     leaving = (left / np.maximum(sound, 1))[:-1]
@@ -49,6 +56,18 @@ def shared_timeline(observations: Observations, stated: Stated) -> Timeline | No
     if times.size and (stated.stop is not None or end < np.inf):
         leaving[-1] = 1.0
     return Timeline(times, leaving, ((times > start) & (times <= end)).astype(float))
+
+
+def _spread_over_cells(failures: Rows, grid: Rounding, times: Floats) -> Floats:
+    """The failures between checks. Of those read as a check's own time, half came after it."""
+    values, counts = Rows.tally(failures.values, failures.weights())
+    limits = np.maximum.accumulate(np.column_stack(cell_limits(grid, values)).ravel())
+    totals = np.column_stack([counts.cumsum() - counts, counts.cumsum()]).ravel()
+    by_then = np.interp(times, limits, totals)
+    if values[-1] <= times[-1]:
+        # The last check ended the test, so none came after that one.
+        by_then[-1] = totals[-1]
+    return np.diff(by_then, prepend=0, append=totals[-1])
 
 
 def watched_span(observations: Observations, stated: Stated) -> tuple[float, float] | None:

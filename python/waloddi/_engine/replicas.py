@@ -89,9 +89,13 @@ def with_next_failure(sample: Sample) -> Sample:
 
 def is_coarse(sample: Sample) -> bool:
     """Whether a complete sample is rounded so coarsely that it is best treated as classes."""
-    grid = rounding_of(sample)
-    is_complete = sample.censoring == "none" and not sample.is_interval
-    if grid is None or not is_complete or sample.n < _LEAST_COARSE_SIZE:
+    return sample.censoring == "none" and has_coarse_readings(sample)
+
+
+def has_coarse_readings(sample: Sample) -> bool:
+    """Whether the failures, with or without runouts, are too many for their steps to be ignored."""
+    grid, failures = rounding_of(sample), sample.n_failures
+    if grid is None or sample.is_interval or failures < _LEAST_COARSE_SIZE:
         return False
     values, counts = distinct_failures(sample)
     cells = steps_at(grid, values)
@@ -100,10 +104,10 @@ def is_coarse(sample: Sample) -> bool:
     )
     steps = np.minimum((values - values[0]) / step, 1e100)
     deviation = math.sqrt(np.cov(steps, aweights=counts, bias=True))
-    low, high = np.interp([0.25, 0.75], (counts.cumsum() - counts / 2) / sample.n, steps)
+    low, high = np.interp([0.25, 0.75], (counts.cumsum() - counts / 2) / failures, steps)
     # The middle half of readings to a few figures has its own, mostly finer, steps.
     middle = np.interp((low + high) / 2, steps, cells) / step
-    return bool(sample.n > _COARSE * min(deviation, (high - low) / 1.349 / middle) ** 2)
+    return bool(failures > _COARSE * min(deviation, (high - low) / 1.349 / middle) ** 2)
 
 
 def as_classes(sample: Sample, fitted: Distribution) -> Sample:
@@ -152,8 +156,12 @@ def as_intervals(sample: Sample) -> Sample:
         finite = np.isfinite(limit)
         limit[finite] = joined[np.searchsorted(ends, limit[finite])]
     record, entry = record_of(sample), sample.entry
-    if isinstance(record.stated.stop, float):
-        upper[~sample.censored] = np.minimum(upper[~sample.censored], record.stated.stop)
+    stop, exits = record.stated.stop, observations_of(sample).runouts.values
+    if not isinstance(stop, float):
+        stop = float(exits[0]) if exits.size == 1 and entry is None else np.inf
+    # No failure came after the end of the test, however far its cell reaches.
+    if (lower[~sample.censored] < stop).all():
+        upper[~sample.censored] = np.minimum(upper[~sample.censored], stop)
     if entry is not None:
         lower = np.maximum(lower, entry)
     cells = record_of(Sample.intervals(lower, upper, sample.counts, entry=entry))

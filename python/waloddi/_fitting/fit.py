@@ -16,6 +16,7 @@ from .._base.progress import shows_progress
 from .._base.result import Result
 from .._base.unused import warn_unused
 from .._base.wording import params_text
+from .._data.cut_cells import before_last_cell
 from .._data.sample import (
     Data,
     Sample,
@@ -29,10 +30,12 @@ from .._data.sample import (
     one_row_each,
     require_complete,
 )
+from .._data.subsamples import tallied
 from .._engine.evaluation import NoMaximumError, measure_sample
 from .._engine.replicas import (
     as_classes,
     as_intervals,
+    has_coarse_readings,
     is_coarse,
     rounding_shows,
 )
@@ -297,7 +300,13 @@ def population_of(fitted: Fit) -> Distribution:
     """The best guess at the population, from which to simulate samples like the fit's."""
     if fitted.method != "mle":
         fitted = fit(fitted.sample, fitted.family, fixed=fitted.fixed)
-    return distribution_of(allowing_for_rounding(fitted))
+    best = allowing_for_rounding(fitted)
+    if best is fitted and has_coarse_readings(fitted.sample):
+        # Readings scatter more than lives do, and replicas that are rounded again would show it.
+        cells = as_intervals(before_last_cell(tallied(fitted.sample)))
+        in_cells = fit(cells, fitted.family, fixed=fitted.fixed)
+        best = in_cells if in_cells.status == "ok" else fitted
+    return distribution_of(best)
 
 
 def bootstrap(fitted: Fit, simulation: Simulation) -> Bounds:

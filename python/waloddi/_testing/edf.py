@@ -14,11 +14,12 @@ from .._base.measures import Edf
 from .._base.progress import shows_progress
 from .._base.result import Result, instructions_in_use
 from .._data.arrays import rows_of, warn_if_frame
-from .._data.sample import LEAST_SIZE, Data, Sample, distinct_limits
+from .._data.cut_cells import before_last_cell, has_cut_cells
+from .._data.sample import LEAST_SIZE, Data, Sample, distinct_limits, least_failure
 from .._engine.evaluation import measure_matrix, measure_sample
 from .._engine.planner import Route
 from .._engine.pvalue import TestResult
-from .._engine.replicas import is_coarse, tie_notes
+from .._engine.replicas import has_coarse_readings, is_coarse, tie_notes
 from .._engine.simulation import Options, Simulation
 from .._families.catalogue import family_named
 from .._fitting.fit import (
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
 
 SYMBOLS = {name: symbol_of(name) for name in EDF_STATISTICS}
 CLASSES_NOTE = "the readings are coarsely rounded, so they were fitted and tested as classes"
+LAST_CELL_NOTE = "the items left within the step of the last reading, so the test ends before it"
 
 
 @dataclass(frozen=True)
@@ -203,10 +205,8 @@ def _tests_together(
 ) -> list[EdfTest]:
     """EDF and χ² tests of one fit, from one simulation."""
     sample, model = plain.sample, model_of(plain)
-    notes = tie_notes(sample, distribution_of(plain))
-    fitted = allowing_for_rounding(plain)
-    if fitted is not plain and is_coarse(sample):
-        notes += (CLASSES_NOTE,)
+    fitted, notes = _as_tested(plain)
+    notes = tie_notes(sample, distribution_of(plain)) + notes
     require_enough(fitted)
     classes = chi_square_classes(sample.n, model.freedom) if "chi2" in statistics else 0
     if classes and sample.is_interval:
@@ -228,6 +228,21 @@ def _tests_together(
         EdfTest(test=name, statistic=observed[column], fit=fitted, notes=notes, **calibration)
         for name, column, calibration in zip(statistics, columns, calibrations, strict=True)
     ]
+
+
+def _as_tested(plain: Fit) -> tuple[Fit, tuple[str, ...]]:
+    """The fit to the readings or to their cells, whichever replicas can imitate, with notes."""
+    sample, notes = plain.sample, tuple[str, ...]()
+    if sample.rounding or has_coarse_readings(sample):
+        shorter = before_last_cell(sample)
+        if shorter is not sample:
+            plain = fit(shorter, plain.family, method=plain.method, fixed=plain.fixed)
+            sample, notes = shorter, (LAST_CELL_NOTE,)
+    needs_cells = model_of(plain).logarithmic and least_failure(sample) <= 0
+    if has_cut_cells(sample) and not needs_cells:
+        return plain, notes
+    fitted = allowing_for_rounding(plain)
+    return fitted, notes + (CLASSES_NOTE,) * (fitted is not plain and is_coarse(sample))
 
 
 def require_enough(fitted: Fit) -> None:

@@ -100,7 +100,7 @@ def _windows(record: Record) -> Windows:
             return Windows(rounding=record.grid)
         if ending == "fixed-count":
             return Windows(failures=size - runouts, rounding=record.grid)
-    timeline = shared_timeline(record.observations, record.stated)
+    timeline = shared_timeline(record.observations, record.stated, record.grid)
     own = own_windows(record) if timeline is None else None
     return Windows(timeline, own, rounding=record.grid)
 
