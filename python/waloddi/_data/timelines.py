@@ -67,7 +67,7 @@ def _spread_over_cells(failures: Rows, grid: Rounding, times: Floats) -> Floats:
     if values[-1] <= times[-1]:
         # The last check ended the test, so none came after that one.
         by_then[-1] = totals[-1]
-    return np.diff(by_then, prepend=0, append=totals[-1])
+    return np.asarray(np.diff(by_then, prepend=0, append=totals[-1]))
 
 
 def watched_span(observations: Observations, stated: Stated) -> tuple[float, float] | None:
