@@ -15,6 +15,8 @@ VALUES = np.random.default_rng(4).normal(np.repeat([100, 108, 97, 103], SIZES), 
 SEEDED = Simulation.of({"rng": 1})
 
 
+# The search of SciPy 1.13 divides by zero on its way.
+@np.errstate(divide="ignore")
 def k_factor(n, freedom=None):
     return stats.nct.ppf(0.95, freedom or n - 1, stats.norm.ppf(0.9) * n**0.5) / n**0.5
 

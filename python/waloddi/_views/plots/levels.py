@@ -65,8 +65,9 @@ def parallel_lines(ax: Axes, pooled: PooledTest) -> None:
     ax.set(ylim=span, ylabel="failed, %", title=title)
     mark_percentages(ax.yaxis, form, span)
     label_values(ax, first.sample)
-    labels = [str(key.get_label()) for key in keys]
-    legend = ax.legend(keys, labels, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
-    for text in legend.get_texts():
+    # The names come afterwards, since Matplotlib before 3.10 drops one that begins with "_".
+    blanks = [" "] * len(keys)
+    legend = ax.legend(keys, blanks, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    for key, text in zip(keys, legend.get_texts(), strict=True):
         # A level's name must never be read as TeX.
-        text.set(parse_math=False, usetex=False)
+        text.set(text=key.get_label(), parse_math=False, usetex=False)
