@@ -91,6 +91,20 @@ def test_two_threads(race, section):
     )
 
 
+@pytest.mark.wall_time
+def test_two_threads_on_several_samples(race):
+    """The gain depends on how soon either thread meets a good curve, and so on the sample."""
+    rows = [np.random.default_rng(seed).weibull(2.5, 10**6) for seed in range(1, 9)]
+    race(
+        "the same for eight samples",
+        "one thread",
+        lambda: searches(rows, "weibull", 2),
+        lambda: searches(rows, "weibull"),
+        1.8,
+        rounds=3,
+    )
+
+
 def test_the_largest_searches(section):
     for family, n in (("weibull", 10**6), ("weibull3", 10**4)):
         x = f"np.random.default_rng(1).weibull(2.5, {n})"

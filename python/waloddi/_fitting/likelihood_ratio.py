@@ -33,6 +33,7 @@ _MOST_NEWTON_STEPS = 40
 # Nearer to the estimate than this r, the correction is 0 / 0.
 _SMALL_ROOT = 0.15
 _FARTHEST_SCATTER = 15.0
+_BATCH = 1500
 _THREE = np.array([-1.0, 0.0, 1.0])
 
 # The log-likelihood on the grid of three values of the parameter of interest and of the other.
@@ -50,7 +51,7 @@ class _Likelihood:
         exact, ran_out = (lower == upper) & (counts > 0), np.isinf(upper) & (counts != 0)
         spans = (lower < upper) & ~ran_out & (counts > 0)
         self.values, self.value_counts = low[exact], counts[exact]
-        self.ends = np.concatenate([low[ran_out], low[spans], high[spans]])
+        self.runouts, self.spans = low[ran_out], np.array([low[spans], high[spans]])
         self.runout_counts, self.span_counts = counts[ran_out], counts[spans]
         self.failures = float(counts[~ran_out].sum())
 
@@ -67,20 +68,21 @@ class _Likelihood:
     def __call__(self, centres: Floats, log_ratios: Floats) -> Floats:
         """`centres` has one row for each scatter."""
         total = np.zeros(centres.shape)
-        if self.values.size:
-            total += self._terms(self.values, centres, log_ratios, False)[0] @ self.value_counts
-        if not self.ends.size:
-            return total
-        below, above = self._terms(self.ends, centres, log_ratios, True)
-        runouts, spans = self.runout_counts.size, self.span_counts.size
-        total += above[..., :runouts] @ self.runout_counts
-        if spans:
-            low, high = np.s_[..., runouts:-spans], np.s_[..., -spans:]
+        for rows in _batches(self.values.size):
+            density = self._terms(self.values[rows], centres, log_ratios, False)[0]
+            total += density @ self.value_counts[rows]
+        for rows in _batches(self.runouts.size):
+            above = self._terms(self.runouts[rows], centres, log_ratios, True)[1]
+            total += above @ self.runout_counts[rows]
+        for rows in _batches(self.span_counts.size):
+            below, above = self._terms(self.spans[:, rows].ravel(), centres, log_ratios, True)
+            middle = below.shape[-1] // 2
+            low, high = np.s_[..., :middle], np.s_[..., middle:]
             # Each span is differenced in the tail where it keeps its digits.
             is_low = below[high] < above[low]
             outer = np.where(is_low, below[high], above[low])
             inner = np.where(is_low, below[low], above[high])
-            total += (outer + np.log(-np.expm1(inner - outer))) @ self.span_counts
+            total += (outer + np.log(-np.expm1(inner - outer))) @ self.span_counts[rows]
         return total
 
     def _terms(self, y: Floats, centres: Floats, log_ratios: Floats, tails: bool) -> list[Floats]:
@@ -97,6 +99,11 @@ class _Likelihood:
             )
             terms = list(np.swapaxes([_standard_terms(*row, tails) for row in rows], 0, 1))
         return terms if tails else [terms[0] - log_ratios[:, None, None]]
+
+
+def _batches(size: int) -> list[slice]:
+    """Rows in such numbers that their arrays stay in the cache, and need no fresh memory."""
+    return [slice(start, start + _BATCH) for start in range(0, size, _BATCH)]
 
 
 def _standard_terms(form: str, z: Floats, tails: bool) -> list[Floats]:
