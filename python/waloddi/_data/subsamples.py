@@ -124,7 +124,8 @@ def with_batches(sample: Sample, batches: Any) -> Sample:
 def tallied(sample: Sample) -> Sample:
     """A row for each reading, if the items were watched from new. Other samples stay as given."""
     record = record_of(sample)
-    if record.grouped or record.lower is not None or record.entry is not None:
+    is_by_item = record.entry is not None or record.stated.is_by_item
+    if record.grouped or record.lower is not None or is_by_item:
         return sample
     read, runouts = record.readings.failures, record.readings.runouts
     failures = Rows.tally(read.values, read.weights())
