@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from studies.rounded_runouts import ROUNDERS, STOPS, Cell, is_rejected
-from waloddi import Sample, edf_test, fit
+from waloddi import NotApplicableError, Sample, edf_test, fit
 
 READINGS = np.array([40.0, 50, 60, 70, 80, 90, 100])
 COUNTS = np.array([4, 9, 19, 30, 41, 47, 24])
@@ -42,3 +42,8 @@ def test_the_test_ends_where_the_last_cell_begins_and_says_so():
         found = edf_test(stopped(stop), "weibull", rng=1)
         assert (found.statistic, found.pvalue) == pytest.approx((wanted.statistic, wanted.pvalue))
         assert any("last reading" in note for note in found.notes)
+
+
+def test_a_sample_without_failures_has_no_cells_and_is_declined_by_name():
+    with pytest.raises(NotApplicableError, match="failures"):
+        edf_test(Sample([75.0] * 20, [True] * 20), "weibull", fixed={"shape": 2, "scale": 100})

@@ -238,8 +238,8 @@ def _as_tested(plain: Fit) -> tuple[Fit, tuple[str, ...]]:
         if shorter is not sample:
             plain = fit(shorter, plain.family, method=plain.method, fixed=plain.fixed)
             sample, notes = shorter, (LAST_CELL_NOTE,)
-    needs_cells = model_of(plain).logarithmic and least_failure(sample) <= 0
-    if has_cut_cells(sample) and not needs_cells:
+    # On a logarithmic axis, a reading of zero can only be taken as its cell.
+    if has_cut_cells(sample) and (least_failure(sample) > 0 or not model_of(plain).logarithmic):
         return plain, notes
     fitted = allowing_for_rounding(plain)
     return fitted, notes + (CLASSES_NOTE,) * (fitted is not plain and is_coarse(sample))
