@@ -45,5 +45,5 @@ def test_the_test_ends_where_the_last_cell_begins_and_says_so():
 
 
 def test_a_sample_without_failures_has_no_cells_and_is_declined_by_name():
-    with pytest.raises(NotApplicableError, match="failures"):
+    with pytest.raises(NotApplicableError, match="no item failed"):
         edf_test(Sample([75.0] * 20, [True] * 20), "weibull", fixed={"shape": 2, "scale": 100})
