@@ -11,6 +11,7 @@ import numpy as np
 from .grid import cell_limits
 from .record import row_limits
 from .sample import Sample, record_of
+from .subsamples import recorded_as
 
 # With fewer failures than this in each of the last cells, nothing shows that one was cut short.
 _LEAST_HEAP = 5
@@ -37,13 +38,11 @@ def before_last_cell(sample: Sample) -> Sample:
         record,
         values=np.where(is_late, low, record.values),
         censored=record.flags | is_late,
-        resolution=record.grid.step,
-        figures=record.grid.figures or None,
-        direction=record.direction or "nearest",
         modes=None,
         stated=record.stated._replace(stop=None),
+        **recorded_as(sample),
     )
-    return Sample(ended, name=sample.name)
+    return Sample(replace(ended, direction=record.direction or "nearest"), name=sample.name)
 
 
 def has_cut_cells(sample: Sample) -> bool:

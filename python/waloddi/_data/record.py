@@ -155,11 +155,10 @@ class Record:
 
 def _counted_if_shorter(ordered: Floats) -> Rows:
     """A large rounded sample has few distinct readings, and fits are quicker for counting them."""
-    steps = ordered[1:] != ordered[:-1]
-    if ordered.size <= _WORTH_COUNTING * (np.count_nonzero(steps) + 1):
+    readings = np.count_nonzero(ordered[1:] != ordered[:-1]) + 1
+    if ordered.size <= _WORTH_COUNTING * readings:
         return Rows(ordered)
-    starts = np.flatnonzero(np.append(True, steps))
-    return Rows(ordered[starts], np.diff(starts, append=ordered.size).astype(float))
+    return Rows.tally(ordered, np.ones(ordered.size))
 
 
 def row_limits(record: Record) -> tuple[Floats, Floats]:

@@ -23,7 +23,7 @@ def row_labels(name: str, column: Any, sample: Sample) -> list[str]:
     return labels_of(name, column, record.layout or Layout(record.values.size))
 
 
-def _recorded_as(sample: Sample) -> dict[str, Any]:
+def recorded_as(sample: Sample) -> dict[str, Any]:
     """A small part may have no ties of its own, though it was read off the same instrument."""
     whole = record_of(sample)
     step, figures = whole.resolution, whole.figures
@@ -41,20 +41,20 @@ def level_sample(
 ) -> Sample:
     """One of several pooled samples, rounded as `like` is. It may be tiny, or all runouts."""
     return Sample(
-        replace(record_from(values, censored, counts), is_level=True, **_recorded_as(like))
+        replace(record_from(values, censored, counts), is_level=True, **recorded_as(like))
     )
 
 
 def rounded_like(level: Sample, whole: Sample) -> Sample:
     """A level with all that is known of it, but rounded as the `whole` is."""
-    made = Sample(replace(record_of(level), is_level=True, **_recorded_as(whole)), name=level.name)
+    made = Sample(replace(record_of(level), is_level=True, **recorded_as(whole)), name=level.name)
     made.batches = level.batches
     return made
 
 
 def part_maker(sample: Sample, *, levels: bool = False) -> Callable[[Sequence[int]], Sample]:
     """What makes a sample, or a level, of some of the rows, recorded as the whole was."""
-    whole = replace(record_of(sample), is_level=levels, **_recorded_as(sample))
+    whole = replace(record_of(sample), is_level=levels, **recorded_as(sample))
     flags, weights = whole.flags, whole.weights
 
     def part(rows: Sequence[int]) -> Sample:
@@ -90,7 +90,7 @@ def with_suspensions(sample: Sample, rows: Mask) -> Sample:
 
     One in an interval was last seen sound at its start. If that is open, the item says nothing.
     """
-    whole = replace(record_of(sample), modes=None, layout=None, **_recorded_as(sample))
+    whole = replace(record_of(sample), modes=None, layout=None, **recorded_as(sample))
     if rows.any():
         starts = whole.values if whole.lower is None else whole.lower
         if sample.rounding in ("up", "down"):
@@ -135,7 +135,7 @@ def tallied(sample: Sample) -> Sample:
     )
     censored = np.arange(values.size) >= failures.values.size
     rows = replace(record, values=values, censored=censored, counts=counts, layout=None, modes=None)
-    return Sample(replace(rows, **_recorded_as(sample)), name=sample.name)
+    return Sample(replace(rows, **recorded_as(sample)), name=sample.name)
 
 
 def restated(sample: Sample, direction: str) -> Sample:
